@@ -1,0 +1,5 @@
+"""One folder a case. The folder `name` holds the problem class `Name` in its problem.py."""
+
+CASES = (
+    "generator",
+)  # fmt: skip

@@ -1,0 +1,1 @@
+"""What every other package speaks: problems, levels, solutions, results and errors."""

@@ -1,0 +1,36 @@
+"""Array types, and the few plane operations that NumPy lacks. The last axis of a point is (x, y)."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+type Array = NDArray[Any]
+
+
+def cross(a: Array, b: Array) -> Array:
+    return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
+
+
+def dot(a: Array, b: Array) -> Array:
+    return a[..., 0] * b[..., 0] + a[..., 1] * b[..., 1]
+
+
+def norm(a: Array) -> Array:
+    return np.hypot(a[..., 0], a[..., 1])
+
+
+def pair(x: Array | float, y: Array | float) -> Array:
+    """Vectors from their components."""
+    return np.stack(np.broadcast_arrays(x, y), axis=-1)
+
+
+def clockwise(a: Array) -> Array:
+    """Vectors turned by a right angle: this makes (u_y, -u_x) of a gradient."""
+    return pair(a[..., 1], -a[..., 0])
+
+
+def repeated(counts: Array) -> tuple[Array, Array]:
+    """Each index as often as its count says, and the number of each repeat."""
+    index = np.repeat(np.arange(len(counts)), counts)
+    return index, np.arange(len(index)) - (np.cumsum(counts) - counts)[index]

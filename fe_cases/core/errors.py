@@ -1,0 +1,34 @@
+"""The ways in which a run can go wrong."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """The input cannot be solved as given. The message names the place, the cause and the cure."""
+
+
+class TooLarge(InputError):
+    """The work would pass a stated limit. On the way to a tolerance this ends the refinement."""
+
+
+class SolveError(RuntimeError):
+    """A level could not be solved. The driver reports it, with the best result so far."""
+
+
+class ConvergenceWarning(UserWarning):
+    """A result missed its tolerance."""
+
+
+def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
+    """The error for a misspelt name: the nearest known one, and the others."""
+    names = list(known)
+    nearest = get_close_matches(name[:80].lower(), names, n=1)
+    hint = f"did you mean {nearest[0]!r}? Known" if nearest else "known"
+    listed = ", ".join(names[:30]) + (", ..." if len(names) > 30 else "")
+    return InputError(f"unknown {kind} {name[:80]!r}; {hint}: {listed or 'none'}")
+
+
+def place(point: Iterable[float]) -> str:
+    """A point as messages give it."""
+    return "(" + ", ".join(f"{x + 0.0:.9g}" for x in point) + ")"

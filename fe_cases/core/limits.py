@@ -1,0 +1,50 @@
+"""Limits above real use. Past one comes a quick refusal, not a stalled machine."""
+
+import os
+from contextlib import suppress
+from pathlib import Path
+
+from fe_cases.core.errors import TooLarge
+
+TEXT_BYTES = 16_000_000
+MESH_BYTES = 1_000_000_000
+POINTS = 10_000
+REGIONS = 1_000
+EXPRESSION_LENGTH = 2_000
+EXPRESSION_DEPTH = 100
+SWEEP_POINTS = 10_000
+CELLS = 5_000_000
+UNKNOWNS = 10_000_000
+
+
+def require_room(unknowns: float, bytes_each: float) -> None:
+    """Refuse a system that is past the limit or would not fit in memory."""
+    if unknowns > UNKNOWNS:
+        raise TooLarge(f"{unknowns:,.0f} unknowns are past the limit of {UNKNOWNS:,}; use a coarser mesh or grid")
+    needed = unknowns * bytes_each
+    if needed > 1e8 and needed > (free := free_memory()):
+        raise TooLarge(
+            f"{unknowns:,.0f} unknowns need about {needed / 1e9:.1f} GB of memory and {free / 1e9:.1f} GB is free; "
+            "use a coarser mesh or grid"
+        )
+
+
+def free_memory() -> float:
+    """Bytes that this process may still take: the least of the machine's, its container's and its own allowance."""
+    room = [float("inf")]
+    with suppress(AttributeError, ValueError, OSError):
+        room.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    with suppress(OSError, ValueError, IndexError):
+        room.append(1024 * _number_after("MemAvailable:", "/proc/meminfo"))
+    with suppress(OSError, ValueError, IndexError):
+        room.append(
+            int(Path("/sys/fs/cgroup/memory.max").read_text()) - _number_after("anon", "/sys/fs/cgroup/memory.stat")
+        )
+    with suppress(OSError, ValueError, IndexError):
+        allowed = _number_after("Max address space", "/proc/self/limits")
+        room.append(allowed - 1024 * _number_after("VmSize:", "/proc/self/status"))
+    return max(min(room), 0.0)
+
+
+def _number_after(label: str, file: str) -> int:
+    return int(Path(file).read_text().split(label, 1)[1].split()[0])

@@ -1,0 +1,62 @@
+"""What a method is given, and what it gives back.
+
+A method is a module `fem`, `fd` or `exact` of a case, with
+
+    solve(problem, level, previous) -> Solution
+
+where `previous` is the solution of the level before, or None. It may also have
+
+    levels(problem, tolerance) -> Iterator[Level]    in place of the usual ladder
+    ORDER                                            the formal order of an `fd` scheme (2)
+    mesh(problem) -> Mesh                            the coarse mesh, for `fem`
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from fe_cases.core.field import Field
+from fe_cases.core.table import Table
+
+
+@dataclass(frozen=True)
+class Level:
+    """One rung of a refinement. `splits` halves the cells of the coarse mesh or grid that many times."""
+
+    tolerance: float
+    splits: int = 0
+    degree: int = 0
+    layers: int = 0
+
+
+@dataclass(frozen=True)
+class Value:
+    """A quantity at one level, with NaN where it has no finite value.
+
+    `scale` is its natural size, against which it is judged when it is about zero.
+    `noise` is any absolute error that refinement would not show: of a series, an iteration or a time step.
+    """
+
+    value: ArrayLike
+    scale: float = 0.0
+    unit: str = ""
+    labels: tuple[tuple[str, ...], ...] = ()
+    noise: ArrayLike = 0.0
+
+
+@dataclass(frozen=True)
+class Solution:
+    """One level, solved. Warnings are doubts about the answer; notes say how the input was read.
+
+    `fields` is called for the last level alone. `state` is whatever the next level wants of this one.
+    """
+
+    values: dict[str, Value]
+    unknowns: int = 0
+    tables: dict[str, Table] = field(default_factory=dict)
+    fields: Callable[[], dict[str, Field]] = dict
+    warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    state: Any = None

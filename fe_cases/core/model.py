@@ -1,0 +1,105 @@
+"""Immutable, validated input: the base of every table in a case file, and the types of its values."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from pathlib import Path, PurePath
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+
+from fe_cases.core import limits
+from fe_cases.core.errors import InputError, unknown
+
+_folder: ContextVar[Path] = ContextVar("folder", default=Path())
+
+
+@contextmanager
+def relative_to(folder: Path) -> Iterator[None]:
+    """Read the paths of the problems built inside from this folder."""
+    token = _folder.set(folder)
+    try:
+        yield
+    finally:
+        _folder.reset(token)
+
+
+def _absolute(name: str) -> str:
+    if "\0" in name:
+        raise InputError("a file's name cannot hold a null character")
+    return str((_folder.get() / name).resolve())
+
+
+def _moderate(number: float) -> float:
+    if abs(number) > 1e50:
+        raise InputError(f"{number:g} is too large; numbers go up to 1e50")
+    return number
+
+
+def _lower(word: Any) -> Any:
+    return word.lower() if isinstance(word, str) else word
+
+
+Number = Annotated[float, Field(strict=True, allow_inf_nan=False), AfterValidator(_moderate)]
+Positive = Annotated[Number, Field(gt=0)]
+Count = Annotated[int, Field(strict=True)]
+Flag = Annotated[bool, Field(strict=True)]
+Point = tuple[Number, Number]
+Points = Annotated[tuple[Point, ...], Field(max_length=limits.POINTS)]
+Name = Annotated[str, Field(min_length=1, max_length=200)]
+File = Annotated[str, Field(min_length=1, max_length=4000), AfterValidator(_absolute)]
+AnyCase = BeforeValidator(_lower)  # for a choice of words: Annotated[Literal[...], AnyCase]
+
+
+class Model(BaseModel):
+    """A table of a case file. Keys may come in any letter case, and an unknown one is refused."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, given: Any) -> Any:
+        if not isinstance(given, Mapping):
+            return given
+        table = {}
+        for key, value in given.items():
+            name = str(key).lower()
+            if name not in cls.model_fields:
+                raise unknown("key", str(key), cls.model_fields)
+            if name in table:
+                raise InputError(f"the key {name!r} is given twice")
+            table[name] = value
+        return table
+
+
+def plain(value: Any, depth: int = 0) -> Any:
+    """Input from Python as a case file would give it: arrays become lists, and paths strings."""
+    if depth > 20:
+        raise InputError("the input is nested too deeply")
+    if isinstance(value, Mapping):
+        return {key: plain(item, depth + 1) for key, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [plain(item, depth + 1) for item in value]
+    if isinstance(value, PurePath):
+        return str(value)
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def explained(error: ValidationError) -> InputError:
+    """The first fault that pydantic found, in the words of a case file."""
+    fault = error.errors(include_url=False)[0]
+    path, kind = list(fault["loc"]), fault["type"]
+    if kind == "value_error":
+        cause = str(fault["ctx"]["error"])
+    elif kind == "missing" and isinstance(path[-1], int):
+        cause = f"has too few items: {fault['input']!r:.60}"
+        path.pop()
+    elif kind == "missing":
+        cause = "this key is missing; add it"
+    elif kind == "model_type":
+        cause = f"should be a table of keys, not {fault['input']!r:.60}"
+    else:
+        rule = fault["msg"].removeprefix("Input ").replace("valid tuple", "list").replace("Tuple ", "")
+        cause = rule.replace(" after validation", "") + ("" if ", not" in rule else f", not {fault['input']!r:.60}")
+    key = ".".join(map(str, path))
+    return InputError(f"{key}: {cause}" if key else cause)

@@ -1,0 +1,88 @@
+"""The base of every case's problem, and the options that the methods share."""
+
+from collections.abc import Mapping
+from importlib import import_module
+from importlib.util import find_spec
+from types import ModuleType
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import BeforeValidator, Field, PlainSerializer, ValidationError
+
+from fe_cases.core.errors import InputError
+from fe_cases.core.keys import assigned
+from fe_cases.core.model import Count, Model, Positive, explained, plain
+
+_NEEDS_FEM = (
+    "the fem method needs dolfinx and gmsh, which did not load ({}). Get them through conda: "
+    "`conda env create -f environment.yml`, then `pip install --no-deps .` in it. "
+    "The fd and exact methods run without them"
+)
+
+
+def _as_pairs(table: Any) -> Any:
+    if not isinstance(table, Mapping):
+        raise InputError('should be a table, such as { ksp_type = "cg" }')
+    return [(key, str(value).lower() if isinstance(value, bool) else str(value)) for key, value in table.items()]
+
+
+class Options(Model):
+    """What `[fem]` and `[fd]` have in common."""
+
+    max_seconds: Positive = 200.0
+
+    @property
+    def fixed(self) -> bool:
+        """Whether these options name one mesh or grid, so that nothing is refined."""
+        return False
+
+
+class FemOptions(Options):
+    size: Positive | None = None
+    degree: Annotated[Count, Field(ge=1, le=14)] | None = None
+    layers: Annotated[Count, Field(ge=0, le=60)] | None = None
+    petsc: Annotated[tuple[tuple[str, str], ...], BeforeValidator(_as_pairs), PlainSerializer(dict)] = ()
+
+    @property
+    def fixed(self) -> bool:
+        return self.size is not None
+
+
+class Problem(Model):
+    """A case's input. Its methods, figures and paper are the modules beside the one that defines it."""
+
+    methods: ClassVar[tuple[str, ...]]  # the default comes first
+
+    def __init__(self, /, **keys: Any) -> None:
+        try:
+            super().__init__(**plain(keys))
+        except ValidationError as error:
+            raise explained(error) from None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The keys of a case file, with the defaults filled in."""
+        return self.model_dump(mode="json", exclude_none=True)
+
+    def replace(self, changes: Mapping[str, Any]) -> Self:
+        """A copy with new values for some dotted keys, such as `vanes.0.y`."""
+        return type(self)(**assigned(self.to_dict(), changes))
+
+
+def case_of(problem: Problem) -> str:
+    return type(problem).__name__.lower()
+
+
+def options_of(problem: Problem, method: str) -> Options:
+    return getattr(problem, method, None) or Options()
+
+
+def part_of(problem: Problem, name: str) -> ModuleType:
+    """A module of the problem's case: one of its methods, or "figures"."""
+    package = type(problem).__module__.rpartition(".")[0]
+    try:
+        return import_module(f"{package}.{name}")
+    except (ImportError, OSError) as error:
+        if name != "fem":
+            raise
+        if isinstance(error, OSError) and find_spec("gmsh"):
+            raise InputError(f"a system library is missing ({error}); the README lists the packages") from None
+        raise InputError(_NEEDS_FEM.format(error)) from None

@@ -1,0 +1,1 @@
+"""Fields by pyvista, curves by matplotlib, and the HTML report."""

@@ -1,0 +1,66 @@
+"""What a command has to say, in one form that the terminal, a notebook and `--out` all read."""
+
+import io
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from html import escape
+from pathlib import Path
+from typing import Any, Protocol
+
+from fe_cases.core.table import Table, text
+
+
+class Figure(Protocol):
+    @property
+    def title(self) -> str: ...
+
+    def png(self) -> bytes: ...
+
+
+@dataclass(frozen=True)
+class Page:
+    """`record` is the JSON. `summary` is for people; `tables` go to CSV files. The costly parts are made on demand."""
+
+    command: str
+    title: str
+    status: str
+    passed: bool
+    record: dict[str, Any]
+    summary: dict[str, Table]
+    tables: dict[str, Table] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    figures: Callable[[], Mapping[str, Figure]] = dict
+    fields: Callable[[], Mapping[str, Any]] = dict
+    files: Callable[[], Mapping[str, str | Callable[[Path], object]]] = dict
+
+    def to_text(self, width: int = 400, remarks: bool = True) -> str:
+        from rich import box, console, table
+        from rich.text import Text
+
+        stream = io.StringIO()
+        screen = console.Console(file=stream, width=width, color_system=None, force_jupyter=False)
+        for number, (name, shown) in enumerate(self.summary.items()):
+            grid = table.Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+            kept = [i for i in range(len(shown.columns)) if any(text(row[i]) for row in shown.rows)]
+            for i in kept:
+                grid.add_column(Text(printable(shown.columns[i])), overflow="fold")
+            for row in shown.rows:
+                grid.add_row(*(Text(printable(text(row[i]))) for i in kept))
+            screen.print(Text("\n" + printable(name.replace("_", " ")) if number else ""), grid)
+        lines = [f"{self.title}: {self.status}", *(line.rstrip() for line in stream.getvalue().splitlines())]
+        return "\n".join([*lines, *(map(printable, self.remarks()) if remarks else ())])
+
+    def to_html(self) -> str:
+        tables = "".join(table._repr_html_() for table in self.summary.values())
+        remarks = "".join(f"<p>{escape(remark)}</p>" for remark in self.remarks())
+        return f"<p><b>{escape(self.title)}</b>: {escape(self.status)}</p>{tables}{remarks}"
+
+    def remarks(self) -> list[str]:
+        return [*(f"note: {note}" for note in self.notes), *(f"warning: {warning}" for warning in self.warnings)]
+
+
+def printable(words: str) -> str:
+    """Users' text with its control characters spelt out, so that it cannot drive a terminal."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", lambda found: ascii(found[0])[1:-1], words)

@@ -1,0 +1,145 @@
+"""Fields, drawn by pyvista with no display and framed with matplotlib's axes."""
+
+import os
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fe_cases.core.arrays import Array
+from fe_cases.figures.chart import Drawing
+
+type Window = tuple[float, float, float, float]  # left, right, bottom, top
+
+_PIXELS = 2200  # along the longer side: about twice the picture's, which smooths the lines
+
+
+@dataclass(frozen=True)
+class Lines:
+    mesh: Any
+    color: str = "black"
+    width: float = 1.0
+
+
+@dataclass(frozen=True)
+class Scene:
+    """One array of a pyvista mesh in colour (the length, for a vector), under lines."""
+
+    title: str
+    mesh: Any
+    array: str | None = None
+    lines: Sequence[Lines] = ()
+    window: Window | None = None
+    label: str = ""
+    colors: str = "viridis"
+    limits: tuple[float, float] | None = None
+    axes: tuple[str, str] = ("x", "y")
+
+    def png(self) -> bytes:
+        left, right, bottom, top = self._window()
+        height = float(np.clip(8 * (top - bottom) / (right - left), 1.2, 6))
+        return Drawing(self.title, lambda figure: self.draw(figure.subplots()), (9.5, height + 1.1)).png()
+
+    def draw(self, axes: Any) -> None:
+        from matplotlib.cm import ScalarMappable
+        from matplotlib.colors import Normalize
+
+        axes.imshow(self._image(), extent=self._window(), interpolation="antialiased")
+        axes.set(xlabel=self.axes[0], ylabel=self.axes[1])
+        if self.array:
+            shades = ScalarMappable(Normalize(*self._limits()), self.colors)
+            left, right, bottom, top = self._window()
+            aspect = float(np.clip(40 * (top - bottom) / (right - left), 6, 25))
+            axes.figure.colorbar(shades, ax=axes, label=self.label or self.array, aspect=aspect, pad=0.02)
+
+    def show(self) -> None:
+        """Open an interactive window."""
+        self._plotter(1200, off_screen=False).show(title=self.title)
+
+    def _image(self) -> Array:
+        if sys.platform == "linux" and not has_display():
+            os.environ.setdefault("VTK_DEFAULT_OPENGL_WINDOW", "vtkEGLRenderWindow")
+        plotter = self._plotter(_PIXELS, off_screen=True)
+        try:
+            return np.array(plotter.screenshot(return_img=True))
+        finally:
+            plotter.close()
+
+    def _plotter(self, pixels: int, off_screen: bool) -> Any:
+        import pyvista
+
+        left, right, bottom, top = self._window()
+        extent = max(right - left, top - bottom)
+        size = [max(round(pixels * side / extent), 8) for side in (right - left, top - bottom)]
+        plotter = pyvista.Plotter(off_screen=off_screen, window_size=size, lighting="none")
+        plotter.set_background("white")
+        plotter.disable_anti_aliasing()
+
+        def placed(mesh: Any, height: float) -> Any:
+            # Graphics run in single precision, so the window is moved to the origin and scaled to one.
+            mesh = mesh.copy()
+            mesh.points = (mesh.points - [(left + right) / 2, (bottom + top) / 2, 0]) / extent + [0, 0, height]
+            return mesh
+
+        if self.array:
+            plotter.add_mesh(
+                placed(self.mesh, 0),
+                scalars=self._shades(),
+                cmap=self.colors,
+                clim=self._limits(),
+                show_scalar_bar=not off_screen,
+                scalar_bar_args={"title": self.label or self.array},
+            )
+        else:
+            plotter.add_mesh(placed(self.mesh, 0), color="#e8eef4")
+        for layer, lines in enumerate(self.lines, start=1):
+            if lines.mesh.n_cells:
+                plotter.add_mesh(
+                    placed(lines.mesh, 0.01 * layer), color=lines.color, line_width=lines.width * pixels / 1000
+                )
+        plotter.enable_parallel_projection()
+        plotter.camera_position = [(0, 0, 2), (0, 0, 0), (0, 1, 0)]
+        plotter.camera.parallel_scale = (top - bottom) / extent / 2
+        plotter.enable_2d_style()
+        return plotter
+
+    def _window(self) -> Window:
+        if self.window:
+            return self.window
+        left, right, bottom, top = self.mesh.bounds[:4]
+        margin = 0.01 * max(right - left, top - bottom)
+        return left - margin, right + margin, bottom - margin, top + margin
+
+    def _shades(self) -> Array:
+        values = np.asarray(self.mesh.point_data[self.array])
+        return np.linalg.norm(values, axis=1) if values.ndim == 2 else values
+
+    def _limits(self) -> tuple[float, float]:
+        low, high = self.limits or (float(np.nanmin(self._shades())), float(np.nanmax(self._shades())))
+        return (low, high) if high - low > 1e-12 * abs(high) else (low - (abs(low) or 1), high + (abs(high) or 1))
+
+
+def contours(mesh: Any, array: str, levels: int | ArrayLike = 20) -> Any:
+    """The level lines of an array: at these levels, or that many evenly spread."""
+    if isinstance(levels, int):
+        low, high = mesh.get_data_range(array)
+        levels = low + (high - low) * (np.arange(levels) + 0.5) / levels
+    return mesh.contour(np.asarray(levels, dtype=float), scalars=array)
+
+
+def typical_range(mesh: Any, array: str, share: float = 0.995) -> tuple[float, float]:
+    """The range of an array over nearly all of the area, so that a singular point does not take all the colours."""
+    values = np.asarray(mesh.point_data[array])
+    values = np.linalg.norm(values, axis=1) if values.ndim == 2 else values
+    cells = np.asarray(mesh.cell_connectivity).reshape(mesh.n_cells, -1)
+    areas = np.abs(mesh.compute_cell_sizes(length=False, volume=False).cell_data["Area"])
+    weights = np.repeat(areas, cells.shape[1])
+    low, high = np.nanquantile(values[cells.ravel()], [1 - share, share], weights=weights, method="inverted_cdf")
+    return float(low), float(high)
+
+
+def has_display() -> bool:
+    return sys.platform != "linux" or bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))

@@ -1,0 +1,55 @@
+"""A case's mesh, without a solve."""
+
+from dataclasses import replace
+from functools import partial
+
+from fe_cases.core.errors import InputError
+from fe_cases.core.problem import Problem, case_of, part_of
+from fe_cases.core.table import Table
+from fe_cases.figures.page import Figure, Page
+from fe_cases.formats.output import FORMAT
+from fe_cases.studies.ladders import ladder
+from fe_cases.studies.refine import chosen
+from fe_cases.studies.result import versions
+
+_DRAWN_LAYERS = 10  # a file's coordinates cannot tell deeper ones apart
+
+
+def preview(problem: Problem, tolerance: float | None, suffix: str) -> Page:
+    """The mesh on which a solve to this tolerance would start, as a file with this suffix and as a picture."""
+    if "fem" not in problem.methods:
+        raise InputError(f"{case_of(problem)} is solved on a grid, and has no mesh")
+    method = part_of(problem, "fem")
+    from fe_cases.figures.scene import Lines, Scene
+    from fe_cases.meshing.refinement import at_level
+    from fe_cases.meshing.views import views, write_mesh
+
+    level = next(ladder(problem, *chosen(problem, "fem", tolerance)))
+    mesh = at_level(method.mesh(problem), replace(level, layers=min(level.layers, _DRAWN_LAYERS)))
+    counts = {"cells": len(mesh.cells), "vertices": len(mesh.points), "singular_points": int((mesh.strength > 0).sum())}
+
+    def figures() -> dict[str, Figure]:
+        edges, outline = (view.to_pyvista() for view in views(mesh).values())
+        frame = getattr(part_of(problem, "figures"), "window", lambda _: None)(problem)
+        return {
+            "mesh": Scene("Mesh", edges, None, [Lines(edges, "slategray", 0.7), Lines(outline, "black", 1.6)], frame)
+        }
+
+    return Page(
+        command="mesh",
+        title=f"mesh of {case_of(problem)}",
+        status="not solved",
+        passed=True,
+        record={
+            "format": FORMAT,
+            "case": case_of(problem),
+            **counts,
+            "input": problem.to_dict(),
+            "versions": versions("fem"),
+        },
+        summary={
+            "size": Table.from_rows(("part", "count"), [(name.replace("_", " "), n) for name, n in counts.items()])
+        },
+        figures=figures,
+        files=lambda: {f"mesh{suffix}": partial(write_mesh, mesh)},
+    )

@@ -1,0 +1,154 @@
+"""The one driver: refine a method until every quantity meets the tolerance."""
+
+import math
+import time
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from fe_cases.core import parallel
+from fe_cases.core.errors import InputError, SolveError, TooLarge
+from fe_cases.core.method import Level, Solution, Value
+from fe_cases.core.problem import Problem, case_of, options_of, part_of
+from fe_cases.core.quantity import Quantity, listed
+from fe_cases.studies.estimate import Estimate, estimate
+from fe_cases.studies.ladders import ladder
+from fe_cases.studies.result import Result, versions
+
+type Progress = Callable[[str], None]
+
+_TOLERANCES = {"fem": 1e-6, "fd": 1e-3, "exact": 1e-9}
+_LEVELS_NEEDED = {"fem": 3, "fd": 4, "exact": 1}
+
+
+@dataclass(frozen=True)
+class _Attempt:
+    solution: Solution
+    estimates: dict[str, Estimate]
+    excess: float  # of the worst quantity's error over the tolerance
+
+
+def silent(message: str) -> None:
+    """Progress that goes nowhere."""
+
+
+def chosen(problem: Problem, method: str | None, tolerance: float | None) -> tuple[str, float]:
+    """The method and the tolerance, checked, with their defaults."""
+    if not isinstance(problem, Problem):
+        raise InputError(f"expected a problem, such as fe_cases.load() gives, not {problem!r:.60}")
+    method = problem.methods[0] if method is None else str(method).lower()
+    if method not in problem.methods:
+        raise InputError(f"{case_of(problem)} has no method {method!r}; use {' or '.join(problem.methods)}")
+    if tolerance is not None and not (isinstance(tolerance, float | np.floating) and 0 < tolerance < 1):
+        raise InputError(f"tolerance: should be a number between 0 and 1, not {tolerance!r}")
+    return method, float(tolerance or _TOLERANCES[method])
+
+
+def climb(problem: Problem, method: str, levels: Iterable[Level]) -> Iterator[Solution]:
+    """The solution at each level, each starting from the one before."""
+    solve, solution = part_of(problem, method).solve, None
+    for level in levels:
+        try:
+            solution = solve(problem, level, solution)
+        except MemoryError:
+            raise TooLarge("the solve ran out of memory; use a coarser mesh or grid") from None
+        yield solution
+
+
+def refine(
+    problem: Problem, method: str | None = None, tolerance: float | None = None, progress: Progress = silent
+) -> Result:
+    """Solve to the tolerance. A miss is marked in the result, with its reason among the warnings."""
+    method, tolerance = chosen(problem, method, tolerance)
+    progress(f"{case_of(problem)} by {method}")
+    part_of(problem, method)  # imported off the clock
+    start = time.perf_counter()
+    best, fault = _search(problem, method, tolerance, progress)
+    solution = best.solution if best else Solution({})
+    fixed = options_of(problem, method).fixed
+    quantities = {
+        name: Quantity(listed(e.value), None if fixed else listed(e.error), v.unit, v.labels)
+        for (name, e), v in zip(best.estimates.items() if best else (), solution.values.values(), strict=True)
+    }
+    warnings = [*solution.warnings, *([fault] if fault else [])]
+    if best and not solution.warnings:
+        warnings += [f"{name} has no finite value" for name, e in best.estimates.items() if np.isnan(e.value).any()]
+    # Sampling is collective, so under MPI it cannot wait until one rank asks for it.
+    sampled = solution.fields() if parallel.world() else None
+    return Result(
+        problem=problem,
+        method=method,
+        tolerance=tolerance,
+        converged=not fault,
+        quantities=quantities,
+        tables=solution.tables,
+        unknowns=solution.unknowns,
+        seconds=time.perf_counter() - start,
+        warnings=tuple(warnings),
+        notes=solution.notes,
+        versions=versions(method),
+        _sample=solution.fields if sampled is None else lambda: sampled,
+    )
+
+
+def _search(problem: Problem, method: str, tolerance: float, progress: Progress) -> tuple[_Attempt | None, str]:
+    """The best attempt, and why it falls short if it does."""
+    options = options_of(problem, method)
+    order = getattr(part_of(problem, method), "ORDER", 2) if method == "fd" else None
+    needed = 1 if options.fixed else _LEVELS_NEEDED[method]
+    history: list[dict[str, Value]] = []
+    best, stalls, reason = None, 0, "the finest level was reached"
+    start = lap = time.perf_counter()
+    try:
+        for solution in climb(problem, method, ladder(problem, method, tolerance)):
+            history.append(solution.values)
+            attempt = _judged(solution, history, tolerance, order)
+            if len(history) >= needed and (options.fixed or attempt.excess <= 1):
+                return attempt, ""
+            stalls = stalls + 1 if best and len(history) > needed and attempt.excess > 0.9 * best.excess else 0
+            best = attempt if best is None or len(history) <= needed else _better(best, attempt)
+            known = f", error {attempt.excess * tolerance:.0e}" if len(history) >= 3 else ""
+            progress(f"{case_of(problem)} by {method}: {solution.unknowns:,} unknowns{known}")
+            short = [e for e in attempt.estimates.values() if e.excess(tolerance) > 1]
+            if len(history) >= needed and (method == "exact" or all(e.at_round_off for e in short)):
+                reason = "round-off allows no more"
+                break
+            if stalls == 4:
+                reason = "the error has stopped falling"
+                break
+            now = time.perf_counter()
+            if any(parallel.gathered(now - start + 5 * (now - lap) > options.max_seconds)):
+                reason = f"the next level could pass [{method}] max_seconds = {options.max_seconds:g}"
+                break
+            lap = now
+    except (SolveError, TooLarge) as error:
+        if best is None and isinstance(error, TooLarge):
+            raise
+        reason = str(error)
+    return best, _shortfall(best, tolerance, reason)
+
+
+def _judged(solution: Solution, history: list[dict[str, Value]], tolerance: float, order: float | None) -> _Attempt:
+    estimates = {
+        name: estimate([level[name] for level in history if name in level], solution.unknowns, order)
+        for name in solution.values
+    }
+    return _Attempt(solution, estimates, max((e.excess(tolerance) for e in estimates.values()), default=0.0))
+
+
+def _better(best: _Attempt, latest: _Attempt) -> _Attempt:
+    """The latest attempt, unless it is worse and bears the best one out."""
+    borne_out = all(
+        name in best.estimates and not np.any(np.abs(e.value - best.estimates[name].value) > best.estimates[name].error)
+        for name, e in latest.estimates.items()
+    )
+    return best if best.excess < latest.excess and borne_out else latest
+
+
+def _shortfall(best: _Attempt | None, tolerance: float, reason: str) -> str:
+    if best is None or best.excess <= 1:
+        return f"not converged: {reason}"
+    worst = max(best.estimates, key=lambda name: best.estimates[name].excess(tolerance))
+    reached = f"{best.excess * tolerance:.1e}" if math.isfinite(best.excess) else "no digit"
+    return f"not converged: {reason}; {worst} reached {reached} against a tolerance of {tolerance:g}"

@@ -1,0 +1,116 @@
+"""What a solve gives its user."""
+
+import platform
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from os import PathLike
+from typing import Any
+
+import fe_cases
+from fe_cases.core.field import Field
+from fe_cases.core.problem import Problem, case_of, part_of
+from fe_cases.core.quantity import Quantity, bound, digits, entries
+from fe_cases.core.table import Table
+from fe_cases.figures.page import Page
+from fe_cases.formats.output import FORMAT, save
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    """Quantities with their errors, by name: `result["conductance"].value`."""
+
+    problem: Problem
+    method: str
+    tolerance: float
+    converged: bool
+    quantities: dict[str, Quantity]
+    tables: dict[str, Table]
+    unknowns: int
+    seconds: float
+    warnings: tuple[str, ...]
+    notes: tuple[str, ...]
+    versions: dict[str, str]
+    _sample: Callable[[], dict[str, Field]] = field(default=dict, compare=False)
+
+    @property
+    def case(self) -> str:
+        return case_of(self.problem)
+
+    @cached_property
+    def fields(self) -> dict[str, Any]:
+        """The solution and its outlines as pyvista meshes, by name."""
+        return {name: sampled.to_pyvista() for name, sampled in self._sample().items()}
+
+    def __getitem__(self, name: str) -> Quantity:
+        if name not in self.quantities:
+            raise KeyError(f"no quantity {name!r}; this result has {', '.join(self.quantities) or 'none'}")
+        return self.quantities[name]
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.quantities
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of result.json."""
+        return {
+            "format": FORMAT,
+            "case": self.case,
+            "method": self.method,
+            "tolerance": self.tolerance,
+            "converged": self.converged,
+            "quantities": {name: quantity.to_dict() for name, quantity in self.quantities.items()},
+            "tables": {name: table.to_dict() for name, table in self.tables.items()},
+            "unknowns": self.unknowns,
+            "seconds": self.seconds,
+            "warnings": list(self.warnings),
+            "notes": list(self.notes),
+            "input": self.problem.to_dict(),
+            "versions": self.versions,
+        }
+
+    def save(self, folder: str | PathLike[str]) -> None:
+        """Write result.json, the tables as CSV, the fields as VTU, the figures and report.html."""
+        save(self._page(), folder)
+
+    def _page(self) -> Page:
+        own = part_of(self.problem, "figures")
+        rows = [
+            (label, digits(value, error), bound(error), quantity.unit)
+            for name, quantity in self.quantities.items()
+            for label, value, error in entries(name, quantity)
+        ]
+        fixed = any(quantity.error is None and quantity.value is not None for quantity in self.quantities.values())
+        state = "NOT CONVERGED" if not self.converged else "not refined" if fixed else f"to {self.tolerance:g}"
+        size = f"{self.unknowns:,} unknowns, " if self.unknowns else ""
+        solved = bool(self.quantities)
+        return Page(
+            command="run",
+            title=f"{self.case} by {self.method}",
+            status=f"{state}, {size}{self.seconds:.2f} s",
+            passed=self.converged,
+            record=self.to_dict(),
+            summary={
+                "quantities": Table.from_rows(("quantity", "value", "error", "unit"), rows),
+                **(own.summary(self) if solved and hasattr(own, "summary") else {}),
+            },
+            tables=self.tables,
+            warnings=self.warnings,
+            notes=self.notes,
+            figures=partial(own.figures, self) if solved else dict,
+            fields=lambda: self.fields,
+            files=partial(own.files, self) if solved and hasattr(own, "files") else dict,
+        )
+
+    def __repr__(self) -> str:
+        return self._page().to_text()
+
+    def _repr_html_(self) -> str:
+        return self._page().to_html()
+
+
+def versions(method: str) -> dict[str, str]:
+    """Of the libraries that made the numbers."""
+    names = ["numpy", "scipy", *(["dolfinx", "petsc4py", "gmsh"] if method == "fem" else [])]
+    loaded = {name: str(sys.modules[name].__version__) for name in names if name in sys.modules}
+    return {"fe-cases": fe_cases.__version__, "python": platform.python_version(), **loaded}
