@@ -1,0 +1,1 @@
+"""Shapes, curves and expressions, in plain NumPy."""

@@ -1,0 +1,167 @@
+"""Users' arithmetic. A formula is parsed against a list of what is allowed, and never run as code."""
+
+import ast
+import math
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache, partial, reduce
+from itertools import combinations, islice, pairwise
+from typing import Annotated, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import BeforeValidator
+
+from fe_cases.core import limits
+from fe_cases.core.arrays import Array
+from fe_cases.core.errors import InputError, place, unknown
+
+type _Term = Callable[[dict[str, Any]], Any]
+
+_CONSTANTS = {"pi": math.pi, "e": math.e}
+_OPERATORS: dict[type, Callable[..., Any]] = {
+    ast.Add: np.add, ast.Sub: np.subtract, ast.Mult: np.multiply, ast.Div: np.divide, ast.Pow: np.power,
+    ast.USub: np.negative, ast.UAdd: np.positive,
+    ast.Lt: np.less, ast.LtE: np.less_equal, ast.Gt: np.greater, ast.GtE: np.greater_equal,
+    ast.Eq: np.equal, ast.NotEq: np.not_equal,
+    ast.And: np.logical_and, ast.Or: np.logical_or, ast.Not: np.logical_not,
+}  # fmt: skip
+_UNARY = "sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh exp log log10 log2 sqrt abs sign".split()  # noqa: SIM905
+_FUNCTIONS: dict[str, tuple[Callable[..., Any], int]] = {  # with the number of arguments; 0 for two or more
+    **{name: (getattr(np, name), 1) for name in (*_UNARY, "arcsin", "arccos", "arctan")},
+    **{name: (getattr(np, name), 2) for name in ("atan2", "arctan2", "hypot", "pow")},
+    "ln": (np.log, 1),
+    "erf": (np.vectorize(math.erf, otypes=[float]), 1),
+    "min": (lambda *terms: reduce(np.minimum, terms), 0),
+    "max": (lambda *terms: reduce(np.maximum, terms), 0),
+    "where": (np.where, 3),
+}
+
+
+@dataclass(frozen=True)
+class Expression:
+    """Called with an array or a number for each variable. Where it has no value it gives NaN or infinity, silently.
+
+    `switches` are expressions that change sign wherever this one may jump or kink.
+    """
+
+    _term: _Term
+    uses: frozenset[str] = frozenset()
+    switches: tuple["Expression", ...] = ()
+
+    def __call__(self, **variables: ArrayLike) -> Array:
+        with np.errstate(all="ignore"):
+            value = np.asarray(self._term(variables), dtype=float)
+        shape = np.broadcast_shapes(*map(np.shape, variables.values()))
+        return value if value.shape == shape else np.full(shape, value)
+
+
+@lru_cache(maxsize=4096)
+def expression(source: float | str, *variables: str) -> Expression:
+    if not isinstance(source, str):
+        return Expression(lambda _: source)
+    if len(source) > limits.EXPRESSION_LENGTH:
+        raise InputError(f"the expression is longer than the limit of {limits.EXPRESSION_LENGTH} characters")
+    text = " ".join(source.replace("^", "**").replace("\u2212", "-").split())
+    try:
+        if "#" in text:
+            raise SyntaxError("it holds a #")
+        with warnings.catch_warnings(action="ignore"):
+            tree = ast.parse(text, mode="eval")
+    except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
+        cause = getattr(error, "msg", "it is nested too deeply or holds odd characters")
+        raise InputError(f"the expression {source[:60]!r} is not arithmetic ({cause}); write products with *") from None
+    return _Parser(source, variables).parsed(tree.body, 0)
+
+
+def _checked(variables: tuple[str, ...], source: Any) -> float | str:
+    if isinstance(source, bool) or not isinstance(source, int | float | str):
+        raise InputError(f"should be a number or an expression in {', '.join(variables)}, not {source!r:.60}")
+    if isinstance(source, str):
+        parsed = expression(source, *variables)
+        if parsed.uses or abs(parsed()) <= 1e50:
+            return source
+    elif abs(source) <= 1e50:
+        return float(source)
+    raise InputError(f"should be finite and at most 1e50, not {source!r:.60}")
+
+
+def formula_in(*variables: str) -> BeforeValidator:
+    """For a key of a case file: Annotated[float | str, formula_in("x", "t")]."""
+    return BeforeValidator(partial(_checked, variables))
+
+
+PlaneFormula = Annotated[float | str, formula_in("x", "y")]
+
+
+def in_plane(source: float | str, points: Array, key: str) -> Array:
+    """The values of the formula of this key, which must be finite at these points."""
+    values = expression(source, "x", "y")(x=points[..., 0], y=points[..., 1])
+    if not (finite := np.abs(values) <= 1e100).all():
+        raise InputError(f"{key}: the expression {source!r:.60} has no finite value at {place(points[~finite][0])}")
+    return values
+
+
+@dataclass(frozen=True)
+class _Parser:
+    source: str
+    variables: tuple[str, ...]
+
+    def parsed(self, node: ast.expr, depth: int) -> Expression:
+        if depth > limits.EXPRESSION_DEPTH:
+            raise InputError(f"the expression is nested deeper than the limit of {limits.EXPRESSION_DEPTH}")
+        inner = partial(self.parsed, depth=depth + 1)
+        match node:
+            case ast.Constant(value=int() | float() as value) if not isinstance(value, bool):
+                return expression(float(value) if abs(value) < 1e308 else math.inf)
+            case ast.Name(id=name):
+                return self._named(name)
+            case ast.UnaryOp(op=op, operand=operand) if type(op) in _OPERATORS:
+                return _applied(_OPERATORS[type(op)], [inner(operand)])
+            case ast.BinOp(op=op, left=left, right=right) if type(op) in _OPERATORS:
+                return _applied(_OPERATORS[type(op)], [inner(left), inner(right)])
+            case ast.BoolOp(op=op, values=values):
+                return _applied(lambda *terms: reduce(_OPERATORS[type(op)], terms), list(map(inner, values)))
+            case ast.Compare(left=left, ops=ops, comparators=rest) if all(type(op) in _OPERATORS for op in ops):
+                terms = list(map(inner, [left, *rest]))
+                pairs = zip(ops, pairwise(terms), strict=True)
+                tests = [_applied(_OPERATORS[type(op)], sides, [_applied(np.subtract, sides)]) for op, sides in pairs]
+                return _applied(lambda *held: reduce(np.multiply, held), tests)
+            case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]):
+                return self._called(name, list(map(inner, arguments)))
+        raise InputError(
+            f"the expression {self.source[:60]!r} holds something that is not allowed; use arithmetic alone"
+        )
+
+    def _named(self, name: str) -> Expression:
+        # Letter case is free unless it tells two variables apart, as it does t and T.
+        alike = [known for known in self.variables if known.lower() == name.lower()]
+        if name in alike or (len(alike) == 1 and name.lower() != "t"):
+            variable = name if name in alike else alike[0]
+            return Expression(lambda variables: np.asarray(variables[variable], dtype=float), frozenset([variable]))
+        if name.lower() in _CONSTANTS:
+            return expression(_CONSTANTS[name.lower()])
+        raise InputError(
+            f"in the expression {self.source[:60]!r}, {unknown('name', name, [*self.variables, *_CONSTANTS])}"
+        )
+
+    def _called(self, given: str, terms: list[Expression]) -> Expression:
+        if (name := given.lower()) not in _FUNCTIONS:
+            raise InputError(f"in the expression {self.source[:60]!r}, {unknown('function', given, _FUNCTIONS)}")
+        function, count = _FUNCTIONS[name]
+        if len(terms) != count if count else len(terms) < 2:
+            raise InputError(f"in the expression {self.source[:60]!r}, {name} takes {count or 'two or more'} arguments")
+        if name in ("min", "max"):
+            return _applied(function, terms, [_applied(np.subtract, two) for two in islice(combinations(terms, 2), 50)])
+        return _applied(function, terms, terms if name in ("abs", "sign") else [])
+
+
+def _applied(
+    function: Callable[..., Any], terms: Sequence[Expression], switches: Sequence[Expression] = ()
+) -> Expression:
+    return Expression(
+        lambda variables: 1.0 * function(*(term._term(variables) for term in terms)),
+        frozenset().union(*(term.uses for term in terms)),
+        (*(old for term in terms for old in term.switches), *(new for new in switches if new.uses))[:200],
+    )

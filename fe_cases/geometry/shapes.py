@@ -1,0 +1,164 @@
+"""The shapes of a case file."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise
+from typing import Self
+
+import numpy as np
+from pydantic import model_validator
+
+from fe_cases.core.arrays import Array, norm
+from fe_cases.core.errors import InputError, place
+from fe_cases.core.model import Model, Number, Point, Points, Positive
+from fe_cases.geometry import polygons
+from fe_cases.geometry.curves import XY, Arc, Segment
+
+SHAPES = ("polygon", "rectangle", "circle", "ellipse", "annulus")
+
+
+@dataclass(frozen=True)
+class Shape:
+    """Its outline, with the inside on the left, and a test of points [point, 2]."""
+
+    curves: tuple[Segment | Arc, ...]
+    contains: Callable[[Array], Array]
+
+    @property
+    def bounds(self) -> Array:
+        """The lowest and the highest corner of a box round it."""
+        points = np.concatenate([curve.at(np.linspace(0, 1, 2 if curve.straight else 257)) for curve in self.curves])
+        margin = 0 if all(curve.straight for curve in self.curves) else 2e-4 * np.ptp(points, axis=0).max()
+        return np.array([points.min(axis=0) - margin, points.max(axis=0) + margin])
+
+
+class Circle(Model):
+    center: Point = (0.0, 0.0)
+    radius: Positive
+
+
+class Ellipse(Model):
+    center: Point = (0.0, 0.0)
+    axes: tuple[Positive, Positive]
+    angle: Number = 0.0
+
+
+class Annulus(Model):
+    center: Point = (0.0, 0.0)
+    radii: tuple[Number, Positive]
+    angles: tuple[Number, Number] | None = None
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if not 0 <= self.radii[0] < self.radii[1]:
+            raise InputError("radii should be [inner, outer], with 0 <= inner < outer")
+        if self.angles and not 0 < self.angles[1] - self.angles[0] <= 360:
+            raise InputError("angles should be [from, to], rising by at most 360, such as [-60, 60] or [300, 420]")
+        return self
+
+
+class Oval(Model):
+    """A table that holds a circle or an ellipse."""
+
+    circle: Circle | None = None
+    ellipse: Ellipse | None = None
+
+    @model_validator(mode="after")
+    def _one(self) -> Self:
+        if (self.circle is None) == (self.ellipse is None):
+            raise InputError("give either circle or ellipse")
+        return self
+
+
+class Shaped(Model):
+    """A table that holds at most one shape."""
+
+    polygon: Points | None = None
+    rectangle: tuple[Point, Point] | None = None
+    circle: Circle | None = None
+    ellipse: Ellipse | None = None
+    annulus: Annulus | None = None
+
+    @model_validator(mode="after")
+    def _sound(self) -> Self:
+        if len(given := shapes_given(self)) > 1:
+            raise InputError(f"both {given[0]} and {given[1]} are given; keep one shape")
+        if self.rectangle and any(a == b for a, b in zip(*self.rectangle, strict=True)):
+            raise InputError("the rectangle has no area; give two opposite corners")
+        if self.polygon is not None:
+            corners = _distinct(np.reshape(self.polygon, (-1, 2)))
+            if len(corners) < 3:
+                raise InputError("a polygon needs three different corners or more")
+            if (contact := polygons.self_contact(corners)) is not None:
+                raise InputError(
+                    f"the polygon crosses or touches itself at {place(contact)}; list its corners in order"
+                )
+        return self
+
+
+def shapes_given(table: Shaped) -> list[str]:
+    return [name for name in SHAPES if getattr(table, name) is not None]
+
+
+def shape_of(table: Shaped, origin: Array | XY = (0.0, 0.0)) -> Shape:
+    """The table's shape, as seen from an origin."""
+    if table.annulus:
+        return _annulus(table.annulus, origin)
+    if table.circle or table.ellipse:
+        return oval(ellipse_of(table, origin))
+    if table.rectangle:
+        (x0, y0), (x1, y1) = table.rectangle
+        return polygon(np.array([[x0, y0], [x1, y0], [x1, y1], [x0, y1]]) - origin)
+    return polygon(np.array(table.polygon) - origin)
+
+
+def ellipse_of(table: Shaped | Oval, origin: Array | XY = (0.0, 0.0)) -> Arc:
+    """The table's circle or ellipse."""
+    if table.circle:
+        return Arc(xy(np.subtract(table.circle.center, origin)), (table.circle.radius, table.circle.radius))
+    assert table.ellipse
+    return Arc(xy(np.subtract(table.ellipse.center, origin)), table.ellipse.axes, math.radians(table.ellipse.angle))
+
+
+def oval(ellipse: Arc) -> Shape:
+    return Shape((ellipse,), lambda points: np.abs(ellipse.to_circle(points)) < 1)
+
+
+def polygon(corners: Array) -> Shape:
+    corners = _distinct(corners)
+    corners = corners if polygons.area(corners) > 0 else corners[::-1]
+    sides = tuple(Segment(xy(a), xy(b)) for a, b in pairwise([*corners, corners[0]]))
+    return Shape(sides, partial(polygons.encloses, corners))
+
+
+def xy(point: Array) -> XY:
+    return float(point[0]), float(point[1])
+
+
+def _distinct(corners: Array) -> Array:
+    """Without a corner that repeats the next, or the first."""
+    steps = norm(np.roll(corners, -1, axis=0) - corners)
+    return corners[steps > 1e-12 * steps.max(initial=0.0)]
+
+
+def _annulus(annulus: Annulus, origin: Array | XY) -> Shape:
+    center, (inner, outer) = xy(np.subtract(annulus.center, origin)), annulus.radii
+    first, last = annulus.angles or (0.0, 360.0)
+    start, sweep = math.radians(first % 360), math.radians(last - first)
+    rim, bore = (
+        Arc(center, (outer, outer), 0, start, start + sweep),
+        Arc(center, (inner, inner), 0, start + sweep, start),
+    )
+    curves: list[Segment | Arc] = [rim, bore] if inner else [rim]
+    if last - first < 360:
+        a, b = rim.at(np.array([0.0, 1.0]))
+        c, d = bore.at(np.array([0.0, 1.0]))
+        curves = [rim, Segment(xy(b), xy(c)), *curves[1:], Segment(xy(d), xy(a))]
+
+    def contains(points: Array) -> Array:
+        z = rim.to_circle(points)
+        return (abs(z) < 1) & (abs(z) >= inner / outer) & ((np.angle(z) - start) % (2 * math.pi) <= sweep)
+
+    return Shape(tuple(curves), contains)

@@ -1,0 +1,1 @@
+"""Meshes of curved triangles: outlines, slits and grading. The only importer of gmsh."""

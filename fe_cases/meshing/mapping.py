@@ -1,0 +1,115 @@
+"""The map from the reference triangle to each cell: affine, plus a blend of each curved side.
+
+    x = sum_i l_i X_i + sum_sides l_a l_b bend(l_b - l_a)
+
+in barycentric coordinates l (Szabo and Babuska, 1991). `bend` is the Chebyshev series that puts the side on its curve.
+"""
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from fe_cases.core.arrays import Array
+from fe_cases.geometry.curves import points_on
+from fe_cases.meshing.mesh import NEXT, Mesh
+
+CORNERS = np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]])
+_SLOPES = np.array([[-1.0, -1.0], [1.0, 0.0], [0.0, 1.0]])  # of the barycentric coordinates
+
+
+class CellMap:
+    """Reference points come as [point, 2] for all cells alike, or as [cell, point, 2]."""
+
+    def __init__(self, mesh: Mesh, terms: int) -> None:
+        self.mesh, self._terms = mesh, terms
+        self.curved = mesh.curved.any(axis=1)
+        self._row = np.cumsum(self.curved) - 1
+        self._bends = np.zeros((self.curved.sum(), 3, terms, 2))
+        cell, side = np.nonzero(mesh.curved)
+        if len(cell):
+            s = chebyshev.chebpts1(terms)
+            shares, spans = np.r_[0, 1, (1 + s) / 2], mesh.spans[cell, side]
+            true = points_on(mesh.curves, mesh.marks[cell, side], spans[:, :1] * (1 - shares) + spans[:, 1:] * shares)
+            off_chord = true[:, 2:] - true[:, :1] - shares[2:, None] * (true[:, 1:2] - true[:, :1])
+            fit = np.linalg.inv(chebyshev.chebvander(s, terms - 1)) * 4 / (1 - s**2)
+            self._bends[self._row[cell], side] = fit @ off_chord
+
+    def points(self, cells: Array, reference: Array) -> Array:
+        """[cell, point, 2]"""
+        return self.mesh.points[self.mesh.cells[cells, :1]] + self.from_corner(cells, reference)
+
+    def from_corner(self, cells: Array, reference: Array) -> Array:
+        """The points less the first corner of their cell, which keeps the digits of a tiny one."""
+        steps = reference @ self._affine(cells).mT
+        if len(bent := np.flatnonzero(self.curved[cells])):
+            steps[bent] += self._blend(reference if reference.ndim == 2 else reference[bent])[0] @ self._of(cells[bent])
+        return steps
+
+    def jacobians(self, cells: Array, reference: Array) -> Array:
+        """[cell, point, i, j] = dx_i / dX_j, with one point for all where every cell is straight."""
+        jacobians = self._affine(cells)[:, None]
+        if len(bent := np.flatnonzero(self.curved[cells])):
+            jacobians = np.repeat(jacobians, reference.shape[-2], axis=1)
+            slopes = self._blend(reference if reference.ndim == 2 else reference[bent])[1:]
+            jacobians[bent] += np.stack([slope @ self._of(cells[bent]) for slope in slopes], axis=-1)
+        return jacobians
+
+    def _affine(self, cells: Array) -> Array:
+        sides = self.mesh.sides[cells]
+        return np.stack([sides[:, 0], -sides[:, 2]], axis=-1)
+
+    def _of(self, cells: Array) -> Array:
+        return self._bends[self._row[cells]].reshape(len(cells), -1, 2)
+
+    def _blend(self, reference: Array) -> list[Array]:
+        """The blending functions and their two derivatives, each [..., point, side x term]."""
+        a = barycentric(reference)
+        b = a[..., NEXT]
+        series = chebyshev.chebvander(b - a, self._terms - 1)
+        slope = series[..., :-1] @ chebyshev.chebder(np.eye(self._terms))
+        blends = [(a * b)[..., None] * series]
+        for da, db in zip(_SLOPES.T, _SLOPES[NEXT].T, strict=True):
+            blends.append((da * b + a * db)[..., None] * series + (a * b * (db - da))[..., None] * slope)
+        return [blend.reshape(*blend.shape[:-2], -1) for blend in blends]
+
+
+def barycentric(reference: Array) -> Array:
+    return np.concatenate([1 - reference.sum(axis=-1, keepdims=True), reference], axis=-1)
+
+
+def determinant(matrices: Array) -> Array:
+    return matrices[..., 0, 0] * matrices[..., 1, 1] - matrices[..., 0, 1] * matrices[..., 1, 0]
+
+
+def inverse(matrices: Array) -> Array:
+    """Of 2 x 2 matrices; zero where there is none, as at the very tip of a cusp."""
+    size = determinant(matrices)[..., None, None]
+    adjugate = matrices[..., ::-1, ::-1].mT * np.array([[1, -1], [-1, 1]])
+    return np.divide(adjugate, size, out=np.zeros_like(adjugate), where=size != 0)
+
+
+def lattice(steps: int) -> tuple[Array, Array]:
+    """Evenly spaced points of the reference triangle, and the small triangles between them."""
+    i, j = np.nonzero(np.add.outer(np.arange(steps + 1), np.arange(steps + 1)) <= steps)
+    index = np.full((steps + 2, steps + 2), -1)
+    index[i, j] = np.arange(len(i))
+    up = np.column_stack([index[i, j], index[i + 1, j], index[i, j + 1]])
+    down = np.column_stack([index[i + 1, j], index[i + 1, j + 1], index[i, j + 1]])
+    triangles = np.concatenate([up, down])
+    return np.column_stack([i, j]) / steps, triangles[(triangles >= 0).all(axis=1)]
+
+
+def along_sides(sides: Array, shares: Array) -> Array:
+    """[side, share, 2]: reference points a share of the way along the sides with these numbers."""
+    return CORNERS[sides, None] + shares[:, None] * (CORNERS[NEXT] - CORNERS)[sides, None]
+
+
+def distortion(mesh: Mesh) -> Array:
+    """Each cell's least Jacobian, sampled off its corners, over that of its straight form. Negative means folded."""
+    mapping, cells = CellMap(mesh, 6), np.arange(len(mesh.cells))
+    bent = cells[mapping.curved]
+    ratio = np.ones(len(cells))
+    if len(bent):
+        inside = lattice(6)[0]
+        inside = inside[barycentric(inside).max(axis=1) < 0.99]
+        ratio[bent] = determinant(mapping.jacobians(bent, inside)).min(axis=1) / determinant(mapping._affine(bent))
+    return ratio

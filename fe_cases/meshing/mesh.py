@@ -1,0 +1,100 @@
+"""A mesh of triangles that knows the true curves under its sides."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from fe_cases.core.arrays import Array, norm
+from fe_cases.geometry.curves import Curve
+from fe_cases.geometry.nearby import components, within
+
+NEXT = np.array([1, 2, 0])
+PREVIOUS = np.array([2, 0, 1])
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Side s of a cell runs anticlockwise from its corner s to the next. A slit has two rows of vertices.
+
+    A vertex lies at origin + anchor + offset. The layers round a singular point share its anchor, so that cells far
+    smaller than the round-off of their place keep their shape. Curves, and all that `fem` gives, leave out the origin.
+    """
+
+    anchors: Array  # [vertex, 2]
+    offsets: Array
+    strength: Array  # [vertex]: its share of a level's layers; 1 at a crack's tip, 0 where the solution is smooth
+    cells: Array  # [cell, corner]
+    regions: Array  # [cell]
+    marks: Array  # [cell, side]: the curve under it, or -1
+    spans: Array  # [cell, side, 2]: that curve's parameter at the side's two ends
+    curves: tuple[Curve, ...]
+    origin: Array
+
+    @cached_property
+    def points(self) -> Array:
+        return self.anchors + self.offsets
+
+    @cached_property
+    def extent(self) -> float:
+        return float(np.ptp(self.points, axis=0).max())
+
+    @cached_property
+    def sides(self) -> Array:
+        """[cell, side, 2]: each side as a vector."""
+        return self.between(self.cells, self.cells[:, NEXT])
+
+    @cached_property
+    def edges(self) -> Array:
+        """[cell, side]: a number that two cells share where they meet."""
+        a, b = self.cells.astype(np.int64), self.cells[:, NEXT]
+        return np.unique(np.minimum(a, b) * len(self.anchors) + np.maximum(a, b), return_inverse=True)[1].reshape(-1, 3)
+
+    @cached_property
+    def across(self) -> Array:
+        """[cell, side]: 3 x cell + side of the neighbour, or -1 on the boundary and on a slit."""
+        edges = self.edges.ravel()
+        order = np.argsort(edges, kind="stable")
+        twice = np.flatnonzero(edges[order[1:]] == edges[order[:-1]])
+        across = np.full(edges.size, -1)
+        across[order[twice]], across[order[twice + 1]] = order[twice + 1], order[twice]
+        return across.reshape(-1, 3)
+
+    @cached_property
+    def curved(self) -> Array:
+        """[cell, side]: whether it bends by more than round-off."""
+        bends = np.array([*(not curve.straight for curve in self.curves), False])
+        return bends[self.marks] & (norm(self.sides) > 1e-7 * self.extent)
+
+    def between(self, a: Array, b: Array) -> Array:
+        """The vectors from some vertices to others."""
+        return (self.anchors[b] - self.anchors[a]) + (self.offsets[b] - self.offsets[a])
+
+    def parts(self, walls: Array | None = None) -> Array:
+        """For each cell, the first one that it is joined to without crossing the sides given as walls."""
+        cell, side = np.nonzero((self.across >= 0) if walls is None else (self.across >= 0) & ~walls)
+        return components(len(self.cells), cell, self.across[cell, side] // 3)
+
+    def singular_at(self, points: Array, strength: Array | float = 1.0) -> Self:
+        """A copy that is to be graded towards the vertices at these points."""
+        points = np.reshape(points, (-1, 2))
+        point, vertex = within(points, 1e-11 * self.extent, self.points)
+        stronger = self.strength.copy()
+        np.maximum.at(stronger, vertex, np.broadcast_to(strength, len(points))[point])
+        return replace(self, strength=stronger)
+
+    def opened(self, slits: Array) -> Self:
+        """A copy in which cells share a vertex only through sides that are not slits. Unused vertices go."""
+        cell, side = np.nonzero((self.across >= 0) & ~slits)
+        other, facing = np.divmod(self.across[cell, side], 3)
+        fans = components(self.cells.size, 3 * cell + side, 3 * other + NEXT[facing])
+        corners, cells = np.unique(fans, return_inverse=True)
+        old = self.cells.ravel()[corners]
+        return replace(
+            self,
+            anchors=self.anchors[old],
+            offsets=self.offsets[old],
+            strength=self.strength[old],
+            cells=cells.reshape(-1, 3),
+        )

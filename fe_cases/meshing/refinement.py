@@ -1,0 +1,139 @@
+"""Finer meshes from a coarse one: halved cells, and geometric layers round singular points."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fe_cases.core import limits
+from fe_cases.core.arrays import Array, norm, repeated
+from fe_cases.core.errors import TooLarge
+from fe_cases.core.method import Level
+from fe_cases.geometry.curves import points_on
+from fe_cases.meshing.mesh import NEXT, PREVIOUS, Mesh
+
+RATIO = 0.3  # of one layer to the one outside it
+_MOST_LAYERS = 200  # beyond this the area of a cell would underflow
+
+# The children of a cell by the number of its sides that are halved, which come first.
+# Nodes 0 to 2 are its corners, and 3 to 5 the middles of its sides.
+_CHILDREN = {
+    1: [[0, 3, 2], [3, 1, 2]],
+    2: [[3, 1, 4], [0, 3, 2], [3, 4, 2]],
+    3: [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]],
+}
+_NODES = np.concatenate([np.eye(3), (np.eye(3) + np.eye(3)[NEXT]) / 2])
+
+type _Brood = tuple[Array, Array, Array]  # each child's parent, vertices, and corners in the parent's barycentrics
+
+
+def at_level(mesh: Mesh, level: Level) -> Mesh:
+    """The coarse mesh, refined as a level asks."""
+    if (count := len(mesh.cells) * 4**level.splits) > limits.CELLS:
+        raise TooLarge(f"{count:,} cells are past the limit of {limits.CELLS:,}; use a coarser mesh")
+    for _ in range(level.splits):
+        mesh = split(mesh)
+    return graded(mesh, level.layers)
+
+
+def unresolved(mesh: Mesh, layers: int) -> float:
+    """The relative error that further levels would not show, at a point so singular that its layers have run out."""
+    strongest = float(mesh.strength.max(initial=0.0))
+    return RATIO ** (_MOST_LAYERS / strongest) if layers * strongest > _MOST_LAYERS else 0.0
+
+
+def split(mesh: Mesh, sides: Array | None = None) -> Mesh:
+    """Halve the sides that a [cell, side] mask names, or all of them. New nodes lie on the true curves."""
+    chosen = np.zeros(mesh.edges.max() + 1, bool)
+    chosen[mesh.edges if sides is None else mesh.edges[sides]] = True
+    halved = chosen[mesh.edges]
+    cell, side = np.nonzero(halved)
+    _, once, middle = np.unique(mesh.edges[halved], return_index=True, return_inverse=True)
+    nodes = np.concatenate([mesh.cells, np.full_like(mesh.cells, -1)], axis=1)
+    nodes[cell, 3 + side] = len(mesh.anchors) + middle
+    broods = []
+    for count, pattern in _CHILDREN.items():
+        parents = np.flatnonzero(halved.sum(axis=1) == count)
+        first = np.argmax(halved[parents] & ~halved[parents][:, PREVIOUS], axis=1)[:, None]
+        for child in np.array(pattern):
+            turned = child // 3 * 3 + (child + first) % 3
+            broods.append((parents, nodes[parents[:, None], turned], _NODES[turned]))
+    start = np.zeros(len(once), int)
+    return _divided(mesh, _on_sides(mesh, cell[once], side[once], start, np.full(len(once), 0.5)), broods)
+
+
+def graded(mesh: Mesh, layers: int) -> Mesh:
+    """Cut the cells round each singular vertex into layers, all at once."""
+    if not (layers and mesh.strength.any()):
+        return mesh
+    singular = mesh.strength[mesh.cells] > 0
+    if (shared := singular & singular[:, NEXT]).any():
+        mesh = split(mesh, shared)
+    depth = np.minimum(np.ceil(layers * mesh.strength - 1e-9), _MOST_LAYERS).astype(int)
+    cell, corner = np.nonzero(depth[mesh.cells])
+    tip = mesh.cells[cell, corner]
+
+    # Each cell of a fan has two spokes: the side that leaves the tip and the one that comes back.
+    owner, side, end = np.tile(cell, 2), np.concatenate([corner, PREVIOUS[corner]]), np.repeat([0, 1], len(cell))
+    _, once, spoke = np.unique(mesh.edges[owner, side], return_index=True, return_inverse=True)
+    counts = np.tile(depth[tip], 2)[once]
+    each, ring = repeated(counts)
+    vertices = _on_sides(mesh, owner[once][each], side[once][each], end[once][each], RATIO ** (ring + 1.0))
+    outermost = (len(mesh.anchors) + np.cumsum(counts) - counts)[spoke].reshape(2, -1)
+
+    def node(fan: Array, which: int, ring: Array) -> tuple[Array, Array]:
+        rim = (NEXT, PREVIOUS)[which][corner[fan]]
+        share = (RATIO**ring)[:, None]
+        vertex = np.where(ring == 0, mesh.cells[cell[fan], rim], outermost[which, fan] + ring - 1)
+        return vertex, share * _NODES[rim] + (1 - share) * _NODES[corner[fan]]
+
+    def brood(fan: Array, *nodes: tuple[Array, Array]) -> _Brood:
+        return cell[fan], np.stack([n[0] for n in nodes], axis=1), np.stack([n[1] for n in nodes], axis=1)
+
+    fans = np.arange(len(cell))
+    broods = [brood(fans, (tip, _NODES[corner]), node(fans, 0, depth[tip]), node(fans, 1, depth[tip]))]
+    fan, ring = repeated(depth[tip])
+    longer = (norm(mesh.sides[cell, corner]) > norm(mesh.sides[cell, PREVIOUS[corner]]) * (1 + 1e-9))[fan]
+    for chosen, triangles in ((longer, ((0, 1, 2), (0, 2, 3))), (~longer, ((0, 1, 3), (1, 2, 3)))):  # short diagonal
+        f, r = fan[chosen], ring[chosen]
+        trapezoid = [node(f, 0, r + 1), node(f, 0, r), node(f, 1, r), node(f, 1, r + 1)]
+        broods += [brood(f, *(trapezoid[i] for i in triangle)) for triangle in triangles]
+    return _divided(mesh, vertices, broods)
+
+
+def _on_sides(mesh: Mesh, cell: Array, side: Array, end: Array, share: Array) -> tuple[Array, Array]:
+    """The anchors and offsets of points that lie a share of the way along sides, from their end 0 or 1."""
+    near, far = mesh.cells[cell, (side + end) % 3], mesh.cells[cell, (side + 1 - end) % 3]
+    step = share[:, None] * mesh.between(near, far)
+    if len(bent := np.flatnonzero(mesh.curved[cell, side])):
+        c, s, e = cell[bent], side[bent], end[bent]
+        start, span = mesh.spans[c, s, e], mesh.spans[c, s, 1 - e] - mesh.spans[c, s, e]
+        # Closer to the end than this, a difference of two points is mostly round-off, and the curve is its tangent.
+        reach = np.maximum(share[bent], 1e-8 * mesh.extent / norm(mesh.sides[c, s]))
+        ends = points_on(mesh.curves, mesh.marks[c, s], np.column_stack([start, start + reach * span]))
+        step[bent] = (ends[:, 1] - ends[:, 0]) * (share[bent] / reach)[:, None]
+    return mesh.anchors[near], mesh.offsets[near] + step
+
+
+def _divided(mesh: Mesh, vertices: tuple[Array, Array], broods: list[_Brood]) -> Mesh:
+    """The mesh with children in place of their parents, whose marks they inherit."""
+    parents, cells, corners = (np.concatenate(part) for part in zip(*broods, strict=True))
+    marks, spans = np.full((len(cells), 3), -1), np.zeros((len(cells), 3, 2))
+    for side in range(3):
+        on = corners[:, :, PREVIOUS[side]] == 0
+        child, own = np.nonzero(on & on[:, NEXT] & (mesh.marks[parents, side] >= 0)[:, None])
+        marks[child, own] = mesh.marks[parents[child], side]
+        for end, at in enumerate((own, NEXT[own])):
+            weights = corners[child, at][:, [side, NEXT[side]]]
+            spans[child, own, end] = np.sum(weights * mesh.spans[parents[child], side], axis=1)
+    kept = np.ones(len(mesh.cells), bool)
+    kept[parents] = False
+    return replace(
+        mesh,
+        anchors=np.concatenate([mesh.anchors, vertices[0]]),
+        offsets=np.concatenate([mesh.offsets, vertices[1]]),
+        strength=np.concatenate([mesh.strength, np.zeros(len(vertices[0]))]),
+        cells=np.concatenate([mesh.cells[kept], cells]),
+        regions=np.concatenate([mesh.regions[kept], mesh.regions[parents]]),
+        marks=np.concatenate([mesh.marks[kept], marks]),
+        spans=np.concatenate([mesh.spans[kept], spans]),
+    )

@@ -1,0 +1,155 @@
+"""A coarse mesh between curves, by gmsh."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fe_cases.core import limits, parallel
+from fe_cases.core.arrays import Array, cross
+from fe_cases.core.errors import InputError, TooLarge, place
+from fe_cases.geometry.curves import Curve
+from fe_cases.meshing.mapping import distortion
+from fe_cases.meshing.mesh import NEXT, Mesh
+from fe_cases.meshing.outline import GROWTH, Outline, fitted, outline
+from fe_cases.meshing.session import gmsh_model
+
+_OPTIONS = {
+    "Mesh.Algorithm": 6,
+    "Mesh.ElementOrder": 1,
+    "Mesh.MeshSizeExtendFromBoundary": 0,
+    "Mesh.MeshSizeFactor": 1,
+    "Mesh.MeshSizeFromCurvature": 0,
+    "Mesh.MeshSizeFromPoints": 0,
+    "Mesh.MeshSizeMin": 0,
+    "Mesh.LcIntegrationPrecision": 1e-3,
+    "Mesh.RandomFactor": 1e-12,
+    "Mesh.RecombineAll": 0,
+    "Mesh.SubdivisionAlgorithm": 0,
+    "Geometry.AutoCoherence": 0,
+    "Geometry.Tolerance": 1e-13,
+}
+
+
+def triangulate(
+    curves: Sequence[Curve],
+    paint: Callable[[Array], Array],
+    size: float,
+    *,
+    sizes: ArrayLike | None = None,
+    spots: ArrayLike = (),
+    slits: Sequence[int] = (),
+    origin: ArrayLike = (0.0, 0.0),
+) -> Mesh:
+    """Mesh what lies between curves that meet only at their ends.
+
+    `paint` gives the region of points, or -1 for those outside. Cells are at most `size`; smaller ones lie along each
+    curve as `sizes` says and at each of the `spots` (x, y, size). The curves numbered in `slits` get two sides.
+    """
+    along = np.minimum(size if sizes is None else np.asarray(sizes), np.full(len(curves), size))
+    small = np.reshape(np.asarray(spots, dtype=float), (-1, 3))
+
+    def build() -> Mesh:
+        edges = outline(curves, along, small, np.isin(np.arange(len(curves)), slits))
+        for _ in range(8):
+            mesh, under = _painted(edges, paint, size, small)
+            quality = distortion(mesh)
+            if quality.min() > 0.2:
+                break
+            edges = fitted(edges.cut(np.unique(under[mesh.curved & (quality <= 0.2)[:, None]])))
+        if quality.min() <= 0:
+            where = place(mesh.points[mesh.cells[quality.argmin()]].mean(axis=0) + origin)
+            raise InputError(f"the curves near {where} are too close to mesh; part them or let them overlap")
+        return replace(mesh.opened(np.isin(mesh.marks, slits)), origin=np.asarray(origin, dtype=float))
+
+    return parallel.on_root(build)
+
+
+def _painted(edges: Outline, paint: Callable[[Array], Array], size: float, spots: Array) -> tuple[Mesh, Array]:
+    """The cells inside, and the outline's edge under each of their sides."""
+    points, cells = _filled(edges, size, spots)
+    ends = edges.nodes[1]
+    keys = ends.min(axis=1) * len(points) + ends.max(axis=1)
+    wanted = np.minimum(cells, cells[:, NEXT]) * len(points) + np.maximum(cells, cells[:, NEXT])
+    if len(lost := np.flatnonzero(~np.isin(keys, wanted))):
+        raise InputError(f"the outlines near {place(edges.samples[lost[0], 2])} cross or nearly touch; part them")
+    order = np.argsort(keys)
+    under = order[np.minimum(np.searchsorted(keys[order], wanted), len(keys) - 1)]
+    marks = np.where(keys[under] == wanted, edges.which[under], -1)
+    spans = np.where((ends[under, 0] == cells)[..., None], edges.spans[under], edges.spans[under, ::-1])
+    zeros = np.zeros_like(points)
+    box = Mesh(points, zeros, zeros[:, 0], cells, cells[:, 0], marks, spans, tuple(edges.curves), np.zeros(2))
+
+    # A part's largest cell speaks for it: a small one may lie between a curve and its chord.
+    parts = box.parts(marks >= 0)
+    by_area = np.argsort(-cross(box.sides[:, 0], box.sides[:, 1]), kind="stable")
+    names, largest = np.unique(parts[by_area], return_index=True)
+    regions = np.asarray(paint(points[cells[by_area[largest]]].mean(axis=1)))[np.searchsorted(names, parts)]
+    inside = (regions >= 0) & (parts != parts[np.argmax(cells == len(edges.nodes[0])) // 3])
+    if not inside.any():
+        raise InputError("nothing is left to solve on; every region is a hole or lies under one")
+    return replace(box, cells=cells[inside], regions=regions[inside], marks=marks[inside], spans=spans[inside]), under[
+        inside
+    ]
+
+
+def _filled(edges: Outline, size: float, spots: Array) -> tuple[Array, Array]:
+    """Anticlockwise triangles in a box round the outline. Its nodes come first, then a corner of the box."""
+    nodes, ends = edges.nodes
+    low, high = edges.samples.min(axis=(0, 1)), edges.samples.max(axis=(0, 1))
+    middle, unit = (low + high) / 2, edges.extent
+    if (count := 2.3 * np.prod(high - low) / size**2) > limits.CELLS:
+        raise TooLarge(
+            f"cells of {size:g} would number {count:,.0f}, past the limit of {limits.CELLS:,}; use larger ones"
+        )
+    half = (high - low) / 2 + min(size, edges.lengths.max())
+    box = middle + half * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
+    local = np.bincount(ends.ravel(), np.repeat(edges.lengths, 2)) / np.bincount(ends.ravel())
+    given = np.concatenate([nodes, box, spots[:, :2]])
+    with gmsh_model({**_OPTIONS, "Mesh.MeshSizeMax": size / unit}) as gmsh:
+        geo = gmsh.model.geo
+        for tag, (x, y) in enumerate(((given - middle) / unit).tolist(), start=1):
+            geo.addPoint(x, y, 0, tag=tag)
+        lines = [geo.addLine(a, b) for a, b in (ends + 1).tolist()]
+        for line in lines:
+            geo.mesh.setTransfiniteCurve(line, 2)
+        frame = [geo.addLine(len(nodes) + a, len(nodes) + b) for a, b in pairwise([1, 2, 3, 4, 1])]
+        surface = geo.addPlaneSurface([geo.addCurveLoop(frame)])
+        geo.synchronize()
+        gmsh.model.mesh.embed(1, lines, 2, surface)
+        _set_sizes(gmsh.model.mesh.field, np.r_[local, [size] * 4, spots[:, 2]] / unit, size / unit)
+        gmsh.model.mesh.generate(2)
+        tags, coordinates, _ = gmsh.model.mesh.getNodes()
+        cells = gmsh.model.mesh.getElementsByType(2)[1].reshape(-1, 3).astype(int) - 1
+    points = np.zeros((int(tags.max()), 2))
+    points[tags.astype(int) - 1] = middle + unit * coordinates.reshape(-1, 3)[:, :2]
+    points[: len(given)] = given  # gmsh numbers these first; this undoes the round-off of scaling
+    turned = cross(points[cells[:, 1]] - points[cells[:, 0]], points[cells[:, 2]] - points[cells[:, 0]]) < 0
+    cells[turned] = cells[turned, ::-1]
+    return points, cells
+
+
+def _set_sizes(field: Any, wanted: Array, size: float) -> None:
+    """Let the size grow away from each point, with one field for all the points of about one size."""
+    classes = np.round(np.log2(size / wanted))
+    ramps = []
+    for level in np.unique(classes[classes > 0]):
+        distance, ramp, small = field.add("Distance"), field.add("Threshold"), size / 2**level
+        field.setNumbers(distance, "PointsList", np.flatnonzero(classes == level) + 1)
+        settings = {
+            "InField": distance,
+            "SizeMin": small,
+            "SizeMax": size,
+            "DistMin": 0,
+            "DistMax": (size - small) / GROWTH,
+        }
+        for name, value in settings.items():
+            field.setNumber(ramp, name, value)
+        ramps.append(ramp)
+    if ramps:
+        least = field.add("Min")
+        field.setNumbers(least, "FieldsList", ramps)
+        field.setAsBackgroundMesh(least)
