@@ -1,0 +1,79 @@
+"""Functions at given points, wherever among the ranks those lie."""
+
+import dolfinx
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fe_cases.core import parallel
+from fe_cases.core.arrays import Array, norm
+from fe_cases.fem.sites import Sites
+from fe_cases.fem.space import Space
+from fe_cases.meshing.mapping import barycentric, inverse
+
+
+class Probes:
+    """Results are [..., probe] on every rank, and NaN where `found` is false.
+
+    A point counts as inside within `reach` of a cell, as a share of the mesh's extent.
+    """
+
+    def __init__(self, space: Space, points: ArrayLike, reach: float = 1e-9) -> None:
+        self.points = np.reshape(np.asarray(points, dtype=float), (-1, 2))
+        probe, cell = _candidates(space, self.points, reach)
+        reference, outside = _located(space, space.cells[cell], self.points[probe])
+        order = np.argsort(outside, kind="stable")
+        best = order[np.unique(probe[order], return_index=True)[1]]
+        distances = np.full(len(self.points), np.inf)
+        distances[probe[best]] = outside[best]
+        everyone = np.array(parallel.gathered(distances))
+        self.found: Array = everyone.min(axis=0) <= reach * space.mesh.extent
+        best = best[(self.found & (everyone.argmin(axis=0) == space.comm.rank))[probe[best]]]
+        self._own = probe[best]
+        self.sites = Sites(space, cell[best], reference[best, None])
+
+    def values(self, u: Array) -> Array:
+        return self.shared(self.sites.values(u)[..., 0])
+
+    def gradients(self, u: Array) -> Array:
+        return np.moveaxis(self.shared(np.moveaxis(self.sites.gradients(u)[..., 0, :], -1, 0)), 0, -1)
+
+    def shared(self, own: Array) -> Array:
+        """[..., probe] from an array [..., cell] over this rank's `sites`."""
+        whole = np.zeros((*own.shape[:-1], len(self.points)))
+        whole[..., self._own] = own
+        return np.where(self.found, parallel.summed(whole), np.nan)
+
+
+def _candidates(space: Space, points: Array, reach: float) -> tuple[Array, Array]:
+    """Pairs of a point and a cell of this rank that may hold it."""
+    mesh = space.mesh
+    if not len(points):
+        return np.zeros(0, int), np.zeros(0, int)
+    bulge = 0.25 * norm(mesh.sides[mesh.curved]).max(initial=0.0) / mesh.extent
+    bent = space.mapping.curved[space.cells]
+    pairs = [np.zeros((2, 0), int)]
+    for cells, padding in ((np.flatnonzero(~bent), reach), (np.flatnonzero(bent), reach + bulge)):
+        if len(cells):
+            tree = dolfinx.geometry.bb_tree(space.domain, 2, padding=padding, entities=cells.astype(np.int32))
+            hits = dolfinx.geometry.compute_collisions_points(tree, np.pad(points / mesh.extent, [(0, 0), (0, 1)]))
+            pairs.append(np.array([np.repeat(np.arange(len(points)), np.diff(hits.offsets)), hits.array]))
+    probe, cell = np.concatenate(pairs, axis=1)
+    corner, longest = mesh.points[mesh.cells[space.cells[cell], 0]], norm(mesh.sides[space.cells[cell]]).max(axis=1)
+    near = norm(points[probe] - corner) <= 1.3 * longest + reach * mesh.extent
+    return probe[near], cell[near]
+
+
+def _located(space: Space, cells: Array, points: Array) -> tuple[Array, Array]:
+    """Each point in its cell's reference coordinates, by Newton's method, and how far outside the cell it lies."""
+    mapping, first = space.mapping, space.mesh.cells[cells, 0]
+    target = ((points - space.mesh.anchors[first]) - space.mesh.offsets[first])[:, None]
+    reference = np.full(target.shape, 1 / 3)
+    for _ in range(10 if mapping.curved[cells].any() else 1):
+        miss = target - mapping.from_corner(cells, reference)
+        reference = _clipped(reference + (inverse(mapping.jacobians(cells, reference)) @ miss[..., None])[..., 0], 0.05)
+    return reference[:, 0], norm(target - mapping.from_corner(cells, _clipped(reference, 0)))[:, 0]
+
+
+def _clipped(reference: Array, margin: float) -> Array:
+    shares = np.maximum(barycentric(reference), -margin)
+    return (shares / shares.sum(axis=-1, keepdims=True))[..., 1:]

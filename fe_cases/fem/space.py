@@ -1,0 +1,83 @@
+"""Continuous functions of one degree on a mesh, shared out among the ranks by dolfinx.
+
+A function is an array over this rank's nodes, ghosts included, with any leading axes.
+A load has the same shape, but holds only what this rank's cells add: `parallel.summed(load @ u)` is their product.
+"""
+
+from functools import cached_property
+from typing import Any
+
+import basix.ufl
+import dolfinx
+import numpy as np
+
+from fe_cases.core import limits, parallel
+from fe_cases.core.arrays import Array
+from fe_cases.fem.element import element
+from fe_cases.meshing.mapping import CellMap
+from fe_cases.meshing.mesh import Mesh
+
+_COORDINATES = basix.ufl.element("Lagrange", "triangle", 1, shape=(2,))
+
+
+class Space:
+    def __init__(self, mesh: Mesh, degree: int) -> None:
+        self.mesh, self.degree, self.element = mesh, degree, element(degree)
+        parallel.on_all(lambda: limits.require_room(len(mesh.cells) * degree**2 / 2, 1200 + 25 * degree**2))
+        self.comm = parallel.world() or parallel.start_mpi().COMM_SELF
+        share = slice(None) if parallel.is_root() else slice(0)
+        cells, points = mesh.cells[share].astype(np.int64), mesh.points[share] / mesh.extent
+        self.domain = dolfinx.mesh.create_mesh(self.comm, cells, _COORDINATES, points)
+        self.function_space = dolfinx.fem.functionspace(self.domain, self.element.ufl)
+        own = self.domain.topology.index_map(2).size_local
+        self.cells: Array = np.array(
+            self.domain.topology.original_cell_index[:own]
+        )  # this rank's, as the mesh has them
+        self.nodes: Array = self.function_space.dofmap.list[:own]  # [cell, node of the element]
+        self._index: Any = self.function_space.dofmap.index_map
+        self.owned: int = self._index.size_local  # these nodes come before the ghosts
+        self.size: int = self.owned + self._index.num_ghosts
+        self.unknowns: int = self._index.size_global
+        self.mapping = CellMap(mesh, degree + 4)
+
+    @cached_property
+    def points(self) -> Array:
+        """[node, 2]"""
+        points = np.zeros((self.size, 2))
+        points[self.nodes] = self.mapping.points(self.cells, self.element.nodes)
+        return points
+
+    def on(self, sides: Array) -> Array:
+        """Which nodes lie on the sides that a [cell, side] mask of the whole mesh names."""
+        cell, side = np.nonzero(sides[self.cells])
+        hits = np.zeros(self.size)
+        hits[self.nodes[cell[:, None], self.element.on_side[side]]] = 1
+        return self.added(hits) > 0
+
+    def assembled(self, parts: Array, cells: Array | slice = slice(None)) -> Array:
+        """The load that the parts [..., cell, node of the element] add up to."""
+        nodes = self.nodes[cells].ravel()
+        rows = parts.reshape(int(np.prod(parts.shape[:-2])), nodes.size)
+        return np.array([np.bincount(nodes, row, self.size) for row in rows], float).reshape(
+            *parts.shape[:-2], self.size
+        )
+
+    def added(self, load: Array) -> Array:
+        """A load with every rank's share added in, at owners and ghosts alike."""
+        return self._exchanged(load, add=True)
+
+    def spread(self, u: Array) -> Array:
+        """A function with the owners' values at the ghosts."""
+        return self._exchanged(u, add=False)
+
+    def _exchanged(self, array: Array, add: bool) -> Array:
+        if self.comm.size == 1:
+            return array
+        vector, result = dolfinx.la.vector(self._index), np.array(array, dtype=float)
+        for index in np.ndindex(array.shape[:-1]):
+            vector.array[:] = result[index]
+            if add:
+                vector.scatter_reverse(dolfinx.la.InsertMode.add)
+            vector.scatter_forward()
+            result[index] = vector.array
+        return result

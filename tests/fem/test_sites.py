@@ -1,0 +1,62 @@
+import dolfinx
+import numpy as np
+import pytest
+import ufl
+
+from fe_cases.core.arrays import dot, pair
+from fe_cases.fem.probes import Probes
+from fe_cases.fem.sites import Cells, Sides
+from fe_cases.fem.space import Space
+from fe_cases.fem.system import System
+from fe_cases.geometry.curves import Arc
+from fe_cases.geometry.shapes import oval, polygon
+from fe_cases.meshing.refinement import graded
+from fe_cases.meshing.triangulate import triangulate
+
+TRIANGLE = polygon(np.array([[0, 0], [1, 0], [0.3, 0.8]]))
+
+
+def meshed(shape, size):
+    return triangulate(shape.curves, lambda points: shape.contains(points) - 1, size)
+
+
+def test_the_matrices_are_those_that_dolfinx_compiles(tmp_path):
+    space = Space(meshed(TRIANGLE, 0.4), 3)
+    u, v = ufl.TrialFunction(space.function_space), ufl.TestFunction(space.function_space)
+    x, y = ufl.SpatialCoordinate(space.domain)
+    form = ((1 + x) * ufl.dot(ufl.grad(u), ufl.grad(v)) + y * u * v + (y * u.dx(0) - u.dx(1)) * v) * ufl.dx
+    compiled = dolfinx.fem.assemble_matrix(dolfinx.fem.form(form, jit_options={"cache_dir": tmp_path})).to_dense()
+    cells = Cells(space)
+    x, y = np.moveaxis(cells.points, -1, 0)
+    ours = np.zeros_like(compiled)
+    np.add.at(
+        ours,
+        (space.nodes[:, :, None], space.nodes[:, None]),
+        cells.stiffness(1 + x) + cells.mass(y) + cells.transport(pair(y, -1.0)),
+    )
+    assert ours == pytest.approx(compiled, abs=1e-12)
+
+
+@pytest.mark.parametrize("degree", [1, 2, 5, 9])
+def test_a_degree_reproduces_its_polynomials_on_a_graded_mesh(degree):
+    space = Space(graded(meshed(TRIANGLE, 0.5).singular_at(np.array([[1, 0], [0, 0]])), 40), degree)
+    exact = ((space.points @ [1, 1j] + 0.3) ** degree).real
+    with System(space, Cells(space).stiffness(), space.on(space.mesh.across < 0)) as system:
+        u = system.solve(given=exact)
+    assert u == pytest.approx(exact, abs=1e-11)
+    slope = degree * (0.7 + 0.2j) ** (degree - 1)
+    assert Probes(space, [[0.4, 0.2]]).gradients(u)[0] == pytest.approx([slope.real, -slope.imag], abs=1e-9)
+
+
+def test_curved_cells_fill_an_ellipse_exactly():
+    space = Space(meshed(oval(Arc((1, 2), (3, 0.5), 0.4)), 1), 6)
+    rim = Sides(space, space.mesh.across < 0)
+    assert Cells(space).integral(1.0) == pytest.approx(1.5 * np.pi, rel=1e-13)
+    assert rim.integral(dot(rim.points, rim.normals)) == pytest.approx(3 * np.pi, rel=1e-13)
+
+
+def test_probes_find_a_curved_boundary_and_nothing_beyond():
+    space = Space(meshed(oval(Arc((0, 0), (1, 1))), 1), 6)
+    around = pair(np.cos(np.arange(20.0)), np.sin(np.arange(20.0)))
+    assert Probes(space, around).values(space.points[:, 0]) == pytest.approx(around[:, 0], abs=1e-8)
+    assert not Probes(space, 1.00001 * around).found.any()
