@@ -1,0 +1,4 @@
+from fe_cases.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,31 @@
+"""An endless channel with no vanes, whose field stops at the electrode's end, by conformal mapping.
+
+G = K(k) / K(k'),  k = tanh(pi Xe / 2),        I0 = W0 = Xe
+"""
+
+import math
+
+from scipy.special import ellipkm1
+
+from fe_cases.cases.generator.problem import Generator, curve, performance
+from fe_cases.core.errors import InputError
+from fe_cases.core.method import Level, Solution
+
+
+def solve(problem: Generator, level: Level, previous: Solution | None) -> Solution:
+    if problem.vanes or problem.efold:
+        raise InputError("the conformal map holds only with no vanes and efold = 0; use the method fem or fd")
+    xe = problem.electrode
+    # The slowest mode that the grounded end reflects decays like exp(-pi X / 2), there and back.
+    echo = math.exp(-math.pi * (problem.length - xe))
+    noise = 3 * echo / (1 - echo)
+    if noise > level.tolerance / 20:
+        raise InputError(
+            f"the conformal map is for an endless channel, and this one's end may change the result by {noise:.0e}; "
+            "raise length, or use the method fem or fd"
+        )
+    if xe > 20:
+        conductance = xe + 2 * math.log(2) / math.pi
+    else:
+        conductance = float(ellipkm1(math.cosh(math.pi * xe / 2) ** -2) / ellipkm1(math.tanh(math.pi * xe / 2) ** 2))
+    return Solution(performance(conductance, xe, xe, noise + 4e-16), tables=curve(conductance, xe, xe))

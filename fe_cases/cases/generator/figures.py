@@ -1,0 +1,69 @@
+"""The generator's pictures."""
+
+import numpy as np
+
+from fe_cases.cases.generator.problem import Generator, insulators
+from fe_cases.core.field import Field
+from fe_cases.figures.chart import Chart, Series
+from fe_cases.figures.page import Figure
+from fe_cases.figures.scene import Lines, Scene, Window, contours
+from fe_cases.studies.result import Result
+
+
+def figures(result: Result) -> dict[str, Figure]:
+    table, load = result.tables["efficiency"], result["best_load_factor"].value
+    curves = [
+        Series("efficiency", table["load_factor"], table["efficiency"]),
+        Series("power / greatest power", table["load_factor"], table["power"] / (table["power"].max() or 1), "--"),
+        Series("best efficiency", [load], [result["best_efficiency"].value], "ko"),
+    ]
+    return {**_scenes(result), "efficiency": Chart("Efficiency against load", "load factor", "", curves)}
+
+
+def window(problem: Generator) -> Window:
+    """The part of the channel where things happen."""
+    vanes = [min(right, left + 8) for left, right, _ in insulators(problem) if left < problem.electrode + 10]
+    right = min(max(problem.electrode + min(2 + 2 * problem.efold, 8), *(x + 1 for x in vanes), 0), problem.length)
+    left = max(problem.electrode - 4, 0)
+    return left - 0.03, right + 0.03, -0.03, 1.03
+
+
+def _scenes(result: Result) -> dict[str, Figure]:
+    problem, fields = result.problem, result.fields
+    if "solution" not in fields or not isinstance(problem, Generator):
+        return {}
+    vanes = Field.of_lines([np.array([[left, y], [right, y]]) for left, right, y in insulators(problem)])
+    electrode = Field.of_lines([np.array([[0, 1], [problem.electrode, 1]])])
+    parts = [Lines(vanes.to_pyvista(), "black", 3), Lines(electrode.to_pyvista(), "darkorange", 5)]
+    solution, frame = fields["solution"].copy(), window(problem)
+    solution["upward"] = solution["current"][:, 1]
+    peak = float(np.abs(1 - result["best_load_factor"].value))
+    # The counter-current is weak beside the useful one, so it gets levels of its own.
+    low, high = solution.get_data_range("stream")
+    useful = contours(solution, "stream", np.linspace(low, 0, 12)[1:-1])
+    counter = contours(solution, "stream", np.linspace(0, high, 12)[1:-1] if high > -1e-3 * low else [])
+    scenes: dict[str, Figure] = {
+        "current": Scene(
+            "Current at the best load: through the electrode (black) and in closed loops (green)",
+            solution,
+            "upward",
+            [Lines(useful), Lines(counter, "darkgreen"), *parts],
+            frame,
+            "upward current",
+            "coolwarm",
+            (-1.5 * peak, 1.5 * peak),
+            ("X", "Y"),
+        ),
+        "potential": Scene(
+            "Potential at the best load",
+            solution,
+            "potential",
+            [Lines(contours(solution, "potential"), "white", 0.7), *parts],
+            frame,
+            axes=("X", "Y"),
+        ),
+    }
+    if "mesh" in fields:
+        lines = [Lines(fields["mesh"], "slategray", 0.7), *parts]
+        scenes["mesh"] = Scene("Mesh, graded towards the tips", solution, None, lines, frame, axes=("X", "Y"))
+    return scenes

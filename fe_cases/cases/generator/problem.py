@@ -1,0 +1,109 @@
+"""A quarter of an MHD generator's channel, 0 < X < Xmax and 0 < Y < 1, in half-heights (Lynch et al., 1978).
+
+The current j = B(X) e_y - grad phi has no divergence. The electrode, Y = 1 and X < Xe, is at the load factor eta.
+The axis and the far end are at 0. No current crosses the rest of the wall, X = 0, or a vane.
+"""
+
+import math
+from itertools import pairwise
+from typing import Annotated, ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from fe_cases.core import limits
+from fe_cases.core.arrays import Array
+from fe_cases.core.errors import InputError
+from fe_cases.core.method import Value
+from fe_cases.core.model import AnyCase, Count, Model, Number, Positive
+from fe_cases.core.problem import FemOptions, Options, Problem
+from fe_cases.core.table import Table
+
+
+class Vane(Model):
+    x: tuple[Number, Number]
+    y: Number
+
+
+class GridOptions(Options):
+    grid: tuple[Annotated[Count, Field(ge=4)], Annotated[Count, Field(ge=4)]] | None = None
+
+    @property
+    def fixed(self) -> bool:
+        return self.grid is not None
+
+
+class Generator(Problem):
+    """`electrode` is Xe and `length` Xmax. Past the electrode the field falls by e in each `efold`, or stops if 0."""
+
+    methods: ClassVar = ("fem", "fd", "exact")
+
+    case: Annotated[Literal["generator"], AnyCase] = "generator"
+    electrode: Positive
+    length: Annotated[Positive, Field(le=1000)] = 20.0
+    efold: Annotated[Number, Field(ge=0)] = 0.0
+    vanes: Annotated[tuple[Vane, ...], Field(max_length=limits.REGIONS)] = ()
+    fem: FemOptions = FemOptions()
+    fd: GridOptions = GridOptions()
+
+    @model_validator(mode="after")
+    def _fits(self) -> Self:
+        if self.electrode >= self.length:
+            raise InputError(
+                f"electrode: {self.electrode:g} reaches the grounded end; keep it under length = {self.length:g}"
+            )
+        for number, vane in enumerate(self.vanes):
+            left, right = vane.x
+            if left >= right:
+                raise InputError(f"vanes.{number}: the vane's ends are reversed or equal; write x = [left, right]")
+            if not (left >= 0 and right <= self.length and 0 <= vane.y < 1):
+                raise InputError(
+                    f"vanes.{number}: the vane lies outside the channel; keep 0 <= x <= {self.length:g} and 0 <= y < 1"
+                )
+        in_order = sorted(enumerate(self.vanes), key=lambda item: (item[1].y, item[1].x))
+        for (i, a), (j, b) in pairwise(in_order):
+            if a.y == b.y and b.x[0] < a.x[1]:
+                raise InputError(f"vanes.{i} and vanes.{j} overlap at y = {a.y:g}; make them one vane, or move one")
+        return self
+
+
+def insulators(problem: Generator) -> list[tuple[float, float, float]]:
+    """The vanes as (left, right, y). Two that touch end to end are one."""
+    joined: list[tuple[float, float, float]] = []
+    for vane in sorted(problem.vanes, key=lambda vane: (vane.y, vane.x)):
+        touching = bool(joined) and joined[-1][1:] == (vane.x[0], vane.y)
+        joined.append((joined.pop()[0] if touching else vane.x[0], vane.x[1], vane.y))
+    return joined
+
+
+def magnetic_field(problem: Generator, x: Array) -> Array:
+    beyond = np.maximum(x - problem.electrode, 0.0)
+    return np.exp(-np.minimum(beyond, 700 * problem.efold) / problem.efold) if problem.efold else 1.0 * (beyond == 0)
+
+
+def performance(conductance: float, current: float, work: float, noise: float = 0.0) -> dict[str, Value]:
+    """The quantities from G, I0 and W0, of relative error `noise`. Efficiency is eta (I0 - eta G) / (W0 - eta I0)."""
+    coupling = current**2 / (conductance * work)
+    root = math.sqrt(max(1 - coupling, 0.0))
+    magnified = noise * (4 + 4 / max(root, 1e-8))
+    load, efficiency = current / conductance / (1 + root), coupling / (1 + root) ** 2
+    return {
+        "conductance": Value(conductance, noise=noise * conductance),
+        "short_circuit_current": Value(current, noise=noise * current),
+        "short_circuit_work": Value(work, noise=noise * work),
+        "best_load_factor": Value(load, noise=magnified * load),
+        "best_efficiency": Value(efficiency, noise=magnified * efficiency),
+    }
+
+
+def curve(conductance: float, current: float, work: float) -> dict[str, Table]:
+    """From short circuit to open circuit."""
+    open_circuit = current / conductance
+    load = np.append(np.arange(math.ceil(40 * min(open_circuit, 2))) / 40, open_circuit)
+    power, pumping = load * conductance * (open_circuit - load), work - load * current
+    efficiency = np.divide(power, pumping, out=np.zeros_like(power), where=pumping > 0)
+    return {
+        "efficiency": Table.from_columns(
+            {"load_factor": load, "efficiency": efficiency, "power": power, "work": pumping}
+        )
+    }

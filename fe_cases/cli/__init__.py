@@ -1,0 +1,20 @@
+"""The command line: parse, call, print. Solvers are imported by the command that needs them."""
+
+import os
+import signal
+import sys
+
+
+def main() -> None:
+    # A solve can stay in compiled code for long, where Python's own handler would not run.
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+    # The dense blocks are small: threads slow them down, and fight with other ranks and sweep workers.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+
+    from fe_cases.cli.commands import app
+
+    app(prog_name="fe-cases")

@@ -1,0 +1,118 @@
+"""The commands."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Exit, Option, Typer
+
+import fe_cases
+from fe_cases.cli.options import Case, Json, Method, Out, Settings, Show, Tolerance
+from fe_cases.cli.terminal import emit, loaded, naming, present, refusals
+from fe_cases.core.errors import InputError
+
+if TYPE_CHECKING:
+    from fe_cases.figures.page import Page
+    from fe_cases.studies.refine import Progress
+
+app = Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        emit(f"fe-cases {fe_cases.__version__}\n")
+        raise Exit
+
+
+@app.callback()
+def about(
+    version: Annotated[bool, Option("--version", callback=_version, is_eager=True, help="Print the version.")] = False,
+) -> None:
+    """Two-dimensional field problems, with an error on every number.
+
+    Exit status: 0 solved, 2 bad input, 3 not converged.
+    """
+
+
+@app.command()
+def run(
+    case: Case,
+    method: Method = None,
+    tolerance: Tolerance = None,
+    settings: Settings = None,
+    json: Json = False,
+    out: Out = None,
+    show: Show = False,
+) -> None:
+    """Solve a case, and print each quantity with its error."""
+
+    def work(progress: "Progress") -> "Page":
+        from fe_cases.studies.refine import refine
+
+        problem = loaded(case, settings)
+        with naming(case):
+            return refine(problem, method, tolerance, progress)._page()
+
+    present(work, "run", json, out, show)
+
+
+@app.command()
+def compare(
+    case: Case,
+    tolerance: Tolerance = None,
+    settings: Settings = None,
+    json: Json = False,
+    out: Out = None,
+    show: Show = False,
+) -> None:
+    """Solve by every method, and see whether they agree."""
+
+    def work(progress: "Progress") -> "Page":
+        from fe_cases.studies.compare import compare
+
+        problem = loaded(case, settings)
+        with naming(case):
+            return compare(problem, tolerance, progress=progress)._page()
+
+    present(work, "compare", json, out, show)
+
+
+@app.command()
+def mesh(
+    case: Case,
+    tolerance: Tolerance = None,
+    settings: Settings = None,
+    json: Json = False,
+    out: Annotated[Path, Option(metavar="DIR", help="Where the mesh and its picture go.")] = Path("mesh"),
+    kind: Annotated[str, Option("--format", metavar="msh|vtu", help="Of the mesh file.")] = "msh",
+    show: Show = False,
+) -> None:
+    """Write the mesh and a picture of it, without solving."""
+
+    def work(progress: "Progress") -> "Page":
+        from fe_cases.studies.preview import preview
+
+        if kind.lower() not in ("msh", "vtu"):
+            raise InputError(f"--format: should be msh or vtu, not {kind!r}")
+        problem = loaded(case, settings)
+        progress("meshing")
+        with naming(case):
+            return preview(problem, tolerance, f".{kind.lower()}")
+
+    present(work, "mesh", json, out, show)
+
+
+@app.command()
+def examples(name: Annotated[str | None, Argument(metavar="[NAME]")] = None, json: Json = False) -> None:
+    """List the examples, or print one to start a case from."""
+    from json import dumps
+
+    from fe_cases.examples import text_of, titles
+
+    with refusals():
+        if name is not None:
+            emit(dumps(loaded(name, None).to_dict(), indent=1) + "\n" if json else text_of(name))
+        elif json:
+            emit(dumps(titles(), indent=1) + "\n")
+        else:
+            width = max(map(len, titles()))
+            emit("".join(f"{example:{width}}  {title}\n" for example, title in titles().items()))
