@@ -7,8 +7,9 @@ from importlib import import_module as _import_module
 from typing import Any as _Any
 
 from fe_cases.cases import CASES as _CASES
+from fe_cases.core.release import VERSION as _VERSION
 
-__version__ = "0.1.0"
+__version__ = _VERSION
 
 # Loaded on first use, so that `fe-cases --help` imports no solver.
 _HOMES = {

@@ -8,10 +8,10 @@ from functools import cached_property, partial
 from os import PathLike
 from typing import Any
 
-import fe_cases
 from fe_cases.core.field import Field
 from fe_cases.core.problem import Problem, case_of, part_of
 from fe_cases.core.quantity import Quantity, bound, digits, entries
+from fe_cases.core.release import VERSION
 from fe_cases.core.table import Table
 from fe_cases.figures.page import Page
 from fe_cases.formats.output import FORMAT, save
@@ -113,4 +113,4 @@ def versions(method: str) -> dict[str, str]:
     """Of the libraries that made the numbers."""
     names = ["numpy", "scipy", *(["dolfinx", "petsc4py", "gmsh"] if method == "fem" else [])]
     loaded = {name: str(sys.modules[name].__version__) for name in names if name in sys.modules}
-    return {"fe-cases": fe_cases.__version__, "python": platform.python_version(), **loaded}
+    return {"fe-cases": VERSION, "python": platform.python_version(), **loaded}

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Iterator
 
-from fe_cases.cases.generator.problem import Generator
+from fe_cases.cases.generator.problem import Generator, Vane
 from fe_cases.studies.claims import Claim, measured
 from fe_cases.studies.refine import refine
 
 CITATION = "Lynch, Gherson and Lykoudis (1978)"
 
-_VANES = [{"x": [4, 10], "y": 0.3}, {"x": [3, 5], "y": 0.7}]
+_VANES = (Vane(x=(4, 10), y=0.3), Vane(x=(3, 5), y=0.7))
 
 
 def claims() -> Iterator[Claim]:
@@ -23,7 +23,6 @@ def claims() -> Iterator[Claim]:
             yield Claim(f"example {count + 1}: {name}", None, measured(results, name))
 
     truth = results[0]["conductance"].value
-    grids = [example.replace({"fd.grid": [20 * n + 1, 10 * n + 1]}) for n in (4, 8, 16)]
-    misses = [abs(refine(grid, "fd")["conductance"].value - truth) for grid in grids]
-    before, order = math.log2(misses[0] / misses[1]), math.log2(misses[1] / misses[2])
-    yield Claim("order of the scheme, as the report guesses it", 1, {"fd": (order, 2 * abs(order - before))})
+    grids = [example.replace({"fd.grid": grid}) for grid in ([161, 81], [321, 161])]
+    coarse, fine = (refine(grid, "fd")["conductance"].value - truth for grid in grids)
+    yield Claim("order of the scheme, as the report guesses it", 1, {"fd": (math.log2(coarse / fine), None)}, 0.05)
