@@ -22,6 +22,12 @@ def ladder(problem: Problem, method: str, tolerance: float) -> Iterator[Level]:
     return (Level(tolerance, splits) for splits in range(_TOP_SPLITS))
 
 
+def formal_order(problem: Problem) -> float:
+    """Of the case's difference scheme."""
+    order = getattr(part_of(problem, "fd"), "ORDER", 2)
+    return order(problem) if callable(order) else order
+
+
 def first_degree(tolerance: float) -> int:
     """A degree gains about a digit, so start two below the degree that should be enough."""
     return min(max(round(-math.log10(tolerance)) - 2, 2), 8)

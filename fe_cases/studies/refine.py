@@ -13,7 +13,7 @@ from fe_cases.core.method import Level, Solution, Value
 from fe_cases.core.problem import Problem, case_of, options_of, part_of
 from fe_cases.core.quantity import Quantity, listed
 from fe_cases.studies.estimate import Estimate, estimate
-from fe_cases.studies.ladders import ladder
+from fe_cases.studies.ladders import formal_order, ladder
 from fe_cases.studies.result import Result, versions
 
 type Progress = Callable[[str], None]
@@ -95,7 +95,7 @@ def refine(
 def _search(problem: Problem, method: str, tolerance: float, progress: Progress) -> tuple[_Attempt | None, str]:
     """The best attempt, and why it falls short if it does."""
     options = options_of(problem, method)
-    order = getattr(part_of(problem, method), "ORDER", 2) if method == "fd" else None
+    order = formal_order(problem) if method == "fd" else None
     needed = 1 if options.fixed else _LEVELS_NEEDED[method]
     history: list[dict[str, Value]] = []
     best, stalls, reason = None, 0, "the finest level was reached"
