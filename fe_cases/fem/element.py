@@ -32,6 +32,11 @@ class Element:
             self._tables[reference.tobytes()] = tables
         return tables
 
+    def values(self, reference: Array) -> Array:
+        """[..., node]: the basis functions alone."""
+        flat = np.ascontiguousarray(reference.reshape(-1, 2))
+        return self.ufl.basix_element.tabulate(0, flat).reshape(*reference.shape[:-1], len(self.nodes))
+
     @cached_property
     def stiffness(self) -> Array:
         """[4, node x node]: the integrals of products of derivatives, of which a straight cell's matrix is a sum."""

@@ -8,7 +8,7 @@ from fe_cases.core import parallel
 from fe_cases.core.arrays import Array, norm
 from fe_cases.fem.sites import Sites
 from fe_cases.fem.space import Space
-from fe_cases.meshing.mapping import barycentric, inverse
+from fe_cases.meshing.mapping import clipped, inverse
 
 
 class Probes:
@@ -70,10 +70,5 @@ def _located(space: Space, cells: Array, points: Array) -> tuple[Array, Array]:
     reference = np.full(target.shape, 1 / 3)
     for _ in range(10 if mapping.curved[cells].any() else 1):
         miss = target - mapping.from_corner(cells, reference)
-        reference = _clipped(reference + (inverse(mapping.jacobians(cells, reference)) @ miss[..., None])[..., 0], 0.05)
-    return reference[:, 0], norm(target - mapping.from_corner(cells, _clipped(reference, 0)))[:, 0]
-
-
-def _clipped(reference: Array, margin: float) -> Array:
-    shares = np.maximum(barycentric(reference), -margin)
-    return (shares / shares.sum(axis=-1, keepdims=True))[..., 1:]
+        reference = clipped(reference + (inverse(mapping.jacobians(cells, reference)) @ miss[..., None])[..., 0], 0.05)
+    return reference[:, 0], norm(target - mapping.from_corner(cells, clipped(reference)))[:, 0]

@@ -16,6 +16,7 @@ from fe_cases.fem.space import Space
 type PetscOptions = Iterable[tuple[str, str]]
 
 _PREFIX = "fe_cases_"
+_CORRECTIONS, _SETTLED = 12, 1e-11
 _ITERATIVE_FROM = 400_000  # unknowns left after elimination
 _DIRECT = {"ksp_type": "preonly", "pc_factor_mat_solver_type": "mumps", "mat_mumps_icntl_14": "60"}
 _MULTIGRID = {"ksp_type": "cg", "pc_type": "gamg", "ksp_max_it": "1000"}
@@ -48,6 +49,9 @@ class System:
         if fields > 1:
             order = np.argsort(~on_rim, kind="stable")
             matrices = matrices[:, order[:, None], order]
+        leaks = np.abs(matrices.sum(axis=2)).max(axis=1) > 1e-13 * np.abs(np.trace(matrices, axis1=1, axis2=2))
+        self._conserves = fields == 1 and not any(parallel.gathered(leaks.any()))
+        self.doubt = 0.0  # the relative error that the last solve could not correct
         r = int(on_rim.sum())
         self._inverse = parallel.on_all(lambda: _inverted(matrices[:, r:, r:]))
         self._lift = self._inverse @ matrices[:, r:, :r]  # minus the interior's answer to values on the rim
@@ -80,18 +84,38 @@ class System:
         shape = np.broadcast_shapes(np.shape(load), np.shape(given), self._fixed.shape)
         count = int(np.prod(shape[: len(shape) - self._fixed.ndim]))
         u = np.broadcast_to(np.where(self._fixed, given, 0.0), shape).reshape(count, -1).copy()
-        rest = np.broadcast_to(load, shape).reshape(count, -1).astype(float)
-        inner = rest.T[self._inner]
-        taken = self._drop @ inner + self._schur @ u.T[self._rim]
-        for row, part in zip(rest, np.moveaxis(taken, -1, 0), strict=True):
-            row -= np.bincount(self._rim.ravel(), part.ravel(), row.size)
-        if self._coupling:
-            loads, matrix = self._coupling
-            rest -= parallel.summed(u @ loads.T) @ matrix.T @ loads
-        u[:, self._free] = self._solved(self._space.added(rest.reshape(shape)).reshape(count, -1)[:, self._free])
-        u = self._space.spread(u.reshape(shape)).reshape(count, -1)
-        u.T[self._inner] = self._inverse @ inner - self._lift @ u.T[self._rim]
+        loads = np.broadcast_to(load, shape).reshape(count, -1).astype(float)
+        inner = loads.T[self._inner]
+        loads -= self._on_rims(self._drop @ inner)
+
+        # Round-off in the matrix acts like a leak to ground, which thin cells and strong materials magnify.
+        # A residual taken from differences within each cell has no leak, so correcting by it wins the digits back.
+        for corrections in range(_CORRECTIONS if self._conserves and self._options["ksp_type"] == "preonly" else 1):
+            rest = loads - self._on_rims(self._schur @ self._differences(u)[0])
+            if self._coupling:
+                moments, matrix = self._coupling
+                rest -= parallel.summed(u @ moments.T) @ matrix.T @ moments
+            step = self._solved(self._space.added(rest.reshape(shape)).reshape(count, -1)[:, self._free])
+            u[:, self._free] += step
+            u = self._space.spread(u.reshape(shape)).reshape(count, -1)
+            moved, size = np.max(parallel.gathered([np.abs(a).max(axis=1, initial=0.0) for a in (step, u)]), axis=0)
+            change = float(np.max(moved / np.maximum(size, 1e-300)))
+            self.doubt = change if corrections and change > _SETTLED else 0.0
+            if change <= _SETTLED:
+                break
+        differences, base = self._differences(u)
+        u.T[self._inner] = base + self._inverse @ inner - self._lift @ differences
         return u.reshape(shape)
+
+    def _differences(self, u: Array) -> tuple[Array, Array | float]:
+        """[cell, node, function] on the rims, less a value of each cell's own where that changes nothing."""
+        rims = u.T[self._rim]
+        return (rims - rims[:, :1], rims[:, :1]) if self._conserves else (rims, 0.0)
+
+    def _on_rims(self, parts: Array) -> Array:
+        return np.array(
+            [np.bincount(self._rim.ravel(), p.ravel(), self._fixed.size) for p in np.moveaxis(parts, -1, 0)]
+        )
 
     def _chosen(self, definite: bool, given: dict[str, str]) -> dict[str, str]:
         given = {name.lstrip("-"): value for name, value in given.items()}

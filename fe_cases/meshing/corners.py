@@ -29,12 +29,17 @@ class Corners:
         return replace(mesh, strength=np.maximum(mesh.strength, 0.5 * weight / self.exponents))
 
 
-def corners(mesh: Mesh, coefficients: Array, fixed: Array | None = None, kinds: Array | None = None) -> Corners:
-    """`coefficients` is [cell] or [cell, corner]. The others are [cell, side]: the data change between `kinds`."""
+def corners(
+    mesh: Mesh, coefficients: Array, fixed: Array | None = None, kinds: Array | None = None, seams: Array | bool = False
+) -> Corners:
+    """`coefficients` is [cell] or [cell, corner]. The others are [cell, side].
+
+    The data change between boundary sides of different `kinds`, and across `seams` as they do between regions.
+    """
     fixed = np.zeros(mesh.cells.shape, bool) if fixed is None else fixed
     kinds = np.zeros(mesh.cells.shape, int) if kinds is None else kinds
     walls = (mesh.across < 0) | fixed
-    drawn = walls | (mesh.marks >= 0) | (mesh.regions[mesh.across // 3] != mesh.regions[:, None])
+    drawn = walls | seams | (mesh.regions[mesh.across // 3] != mesh.regions[:, None])
     exponents, kinks = np.full((2, len(mesh.anchors)), np.inf)
     near = np.flatnonzero(np.isin(mesh.cells, [mesh.cells[drawn], mesh.cells[:, NEXT][drawn]]).any(axis=1))
     angles, bends = np.zeros(mesh.cells.shape), np.zeros((*mesh.cells.shape, 2))

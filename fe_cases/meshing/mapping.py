@@ -69,11 +69,17 @@ class CellMap:
         blends = [(a * b)[..., None] * series]
         for da, db in zip(_SLOPES.T, _SLOPES[NEXT].T, strict=True):
             blends.append((da * b + a * db)[..., None] * series + (a * b * (db - da))[..., None] * slope)
-        return [blend.reshape(*blend.shape[:-2], -1) for blend in blends]
+        return [blend.reshape(*blend.shape[:-2], 3 * self._terms) for blend in blends]
 
 
 def barycentric(reference: Array) -> Array:
     return np.concatenate([1 - reference.sum(axis=-1, keepdims=True), reference], axis=-1)
+
+
+def clipped(reference: Array, margin: float = 0.0) -> Array:
+    """Reference points moved to within a margin of the triangle."""
+    shares = np.maximum(barycentric(reference), -margin)
+    return (shares / shares.sum(axis=-1, keepdims=True))[..., 1:]
 
 
 def determinant(matrices: Array) -> Array:
@@ -99,8 +105,8 @@ def lattice(steps: int) -> tuple[Array, Array]:
 
 
 def along_sides(sides: Array, shares: Array) -> Array:
-    """[side, share, 2]: reference points a share of the way along the sides with these numbers."""
-    return CORNERS[sides, None] + shares[:, None] * (CORNERS[NEXT] - CORNERS)[sides, None]
+    """[side, share, 2]: reference points along the sides with these numbers, at [share] or [side, share]."""
+    return CORNERS[sides, None] + shares[..., None] * (CORNERS[NEXT] - CORNERS)[sides, None]
 
 
 def distortion(mesh: Mesh) -> Array:

@@ -84,6 +84,10 @@ class Mesh:
         np.maximum.at(stronger, vertex, np.broadcast_to(strength, len(points))[point])
         return replace(self, strength=stronger)
 
+    def only(self, cells: Array) -> Self:
+        """A copy with just the cells of a mask."""
+        return replace(self, **{name: getattr(self, name)[cells] for name in ("cells", "regions", "marks", "spans")})
+
     def opened(self, slits: Array) -> Self:
         """A copy in which cells share a vertex only through sides that are not slits. Unused vertices go."""
         cell, side = np.nonzero((self.across >= 0) & ~slits)
@@ -98,3 +102,12 @@ class Mesh:
             strength=self.strength[old],
             cells=cells.reshape(-1, 3),
         )
+
+
+@dataclass(frozen=True)
+class Named:
+    """A mesh, and the regions and the marks that each name stands for."""
+
+    mesh: Mesh
+    regions: dict[str, list[int]]
+    curves: dict[str, list[int]]

@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from fe_cases.core import limits
-from fe_cases.core.arrays import Array, norm, repeated
+from fe_cases.core.arrays import Array, dot, norm, repeated
 from fe_cases.core.errors import TooLarge
 from fe_cases.core.method import Level
 from fe_cases.geometry.curves import points_on
 from fe_cases.meshing.mesh import NEXT, PREVIOUS, Mesh
 
 RATIO = 0.3  # of one layer to the one outside it
+_WIDEST = np.radians(80)
 _MOST_LAYERS = 200  # beyond this the area of a cell would underflow
 
 # The children of a cell by the number of its sides that are halved, which come first.
@@ -21,7 +22,7 @@ _CHILDREN = {
     2: [[3, 1, 4], [0, 3, 2], [3, 4, 2]],
     3: [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]],
 }
-_NODES = np.concatenate([np.eye(3), (np.eye(3) + np.eye(3)[NEXT]) / 2])
+_CORNERS = np.eye(3)
 
 type _Brood = tuple[Array, Array, Array]  # each child's parent, vertices, and corners in the parent's barycentrics
 
@@ -38,11 +39,14 @@ def at_level(mesh: Mesh, level: Level) -> Mesh:
 def unresolved(mesh: Mesh, layers: int) -> float:
     """The relative error that further levels would not show, at a point so singular that its layers have run out."""
     strongest = float(mesh.strength.max(initial=0.0))
-    return RATIO ** (_MOST_LAYERS / strongest) if layers * strongest > _MOST_LAYERS else 0.0
+    return 2 * RATIO ** (_MOST_LAYERS / strongest) if layers * strongest > _MOST_LAYERS else 0.0
 
 
-def split(mesh: Mesh, sides: Array | None = None) -> Mesh:
-    """Halve the sides that a [cell, side] mask names, or all of them. New nodes lie on the true curves."""
+def split(mesh: Mesh, sides: Array | None = None, shares: Array | None = None) -> Mesh:
+    """Cut the sides that a [cell, side] mask names, or all of them: in half, or at a share of the way along each.
+
+    New nodes lie on the true curves.
+    """
     chosen = np.zeros(mesh.edges.max() + 1, bool)
     chosen[mesh.edges if sides is None else mesh.edges[sides]] = True
     halved = chosen[mesh.edges]
@@ -50,24 +54,46 @@ def split(mesh: Mesh, sides: Array | None = None) -> Mesh:
     _, once, middle = np.unique(mesh.edges[halved], return_index=True, return_inverse=True)
     nodes = np.concatenate([mesh.cells, np.full_like(mesh.cells, -1)], axis=1)
     nodes[cell, 3 + side] = len(mesh.anchors) + middle
+    along = np.full(halved.shape, 0.5)
+    if shares is not None:
+        facing = mesh.across[sides]
+        along.ravel()[facing[facing >= 0]] = 1 - shares[facing >= 0]
+        along[sides] = shares
     broods = []
     for count, pattern in _CHILDREN.items():
         parents = np.flatnonzero(halved.sum(axis=1) == count)
         first = np.argmax(halved[parents] & ~halved[parents][:, PREVIOUS], axis=1)[:, None]
         for child in np.array(pattern):
-            turned = child // 3 * 3 + (child + first) % 3
-            broods.append((parents, nodes[parents[:, None], turned], _NODES[turned]))
-    start = np.zeros(len(once), int)
-    return _divided(mesh, _on_sides(mesh, cell[once], side[once], start, np.full(len(once), 0.5)), broods)
+            corner, on_side = (child + first) % 3, child // 3
+            share = (along[parents[:, None], corner] * on_side)[..., None]
+            places = (1 - share) * _CORNERS[corner] + share * _CORNERS[NEXT[corner]]
+            broods.append((parents, nodes[parents[:, None], 3 * on_side + corner], places))
+    cell, side = cell[once], side[once]
+    return _divided(mesh, _on_sides(mesh, cell, side, np.zeros_like(side), along[cell, side]), broods)
+
+
+def fanned(mesh: Mesh) -> Mesh:
+    """With at most one singular corner to a cell, and a narrow one: layers in a wide wedge converge slowly."""
+    singular = mesh.strength[mesh.cells] > 0
+    if (shared := singular & singular[:, NEXT]).any():
+        mesh = split(mesh, shared)
+    for _ in range(3):
+        cell, corner = np.nonzero(mesh.strength[mesh.cells])
+        out, back = mesh.sides[cell, corner], -mesh.sides[cell, PREVIOUS[corner]]
+        wide = dot(out, back) < np.cos(_WIDEST) * norm(out) * norm(back)
+        if not wide.any():
+            break
+        opposite = np.zeros(mesh.cells.shape, bool)
+        opposite[cell[wide], NEXT[corner[wide]]] = True
+        mesh = split(mesh, opposite)
+    return mesh
 
 
 def graded(mesh: Mesh, layers: int) -> Mesh:
     """Cut the cells round each singular vertex into layers, all at once."""
     if not (layers and mesh.strength.any()):
         return mesh
-    singular = mesh.strength[mesh.cells] > 0
-    if (shared := singular & singular[:, NEXT]).any():
-        mesh = split(mesh, shared)
+    mesh = fanned(mesh)
     depth = np.minimum(np.ceil(layers * mesh.strength - 1e-9), _MOST_LAYERS).astype(int)
     cell, corner = np.nonzero(depth[mesh.cells])
     tip = mesh.cells[cell, corner]
@@ -84,13 +110,13 @@ def graded(mesh: Mesh, layers: int) -> Mesh:
         rim = (NEXT, PREVIOUS)[which][corner[fan]]
         share = (RATIO**ring)[:, None]
         vertex = np.where(ring == 0, mesh.cells[cell[fan], rim], outermost[which, fan] + ring - 1)
-        return vertex, share * _NODES[rim] + (1 - share) * _NODES[corner[fan]]
+        return vertex, share * _CORNERS[rim] + (1 - share) * _CORNERS[corner[fan]]
 
     def brood(fan: Array, *nodes: tuple[Array, Array]) -> _Brood:
         return cell[fan], np.stack([n[0] for n in nodes], axis=1), np.stack([n[1] for n in nodes], axis=1)
 
     fans = np.arange(len(cell))
-    broods = [brood(fans, (tip, _NODES[corner]), node(fans, 0, depth[tip]), node(fans, 1, depth[tip]))]
+    broods = [brood(fans, (tip, _CORNERS[corner]), node(fans, 0, depth[tip]), node(fans, 1, depth[tip]))]
     fan, ring = repeated(depth[tip])
     longer = (norm(mesh.sides[cell, corner]) > norm(mesh.sides[cell, PREVIOUS[corner]]) * (1 + 1e-9))[fan]
     for chosen, triangles in ((longer, ((0, 1, 2), (0, 2, 3))), (~longer, ((0, 1, 3), (1, 2, 3)))):  # short diagonal

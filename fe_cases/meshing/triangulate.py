@@ -91,9 +91,7 @@ def _painted(edges: Outline, paint: Callable[[Array], Array], size: float, spots
     inside = (regions >= 0) & (parts != parts[np.argmax(cells == len(edges.nodes[0])) // 3])
     if not inside.any():
         raise InputError("nothing is left to solve on; every region is a hole or lies under one")
-    return replace(box, cells=cells[inside], regions=regions[inside], marks=marks[inside], spans=spans[inside]), under[
-        inside
-    ]
+    return replace(box, regions=regions).only(inside), under[inside]
 
 
 def _filled(edges: Outline, size: float, spots: Array) -> tuple[Array, Array]:
