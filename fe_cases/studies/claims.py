@@ -1,5 +1,6 @@
 """What a case's paper.py gives to `verify`: `CITATION`, and `claims()`, which computes its rows on the spot."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,9 +26,14 @@ class Claim:
 
 
 def measured(results: list[Result], name: str, *index: int) -> dict[str, Measured]:
-    """One number of a quantity from each result."""
+    """One number of a quantity from each result. One that did not converge gets NaN for an error, which is a miss."""
     found: dict[str, Measured] = {}
     for result in results:
-        value, error = result[name].value, result[name].error
-        found[result.method] = (float(np.array(value)[index]), None if error is None else float(np.array(error)[index]))
+        quantity = result.quantities.get(name)
+        value = float(np.array(quantity.value, dtype=float)[index]) if quantity else math.nan
+        if not (quantity and result.converged):
+            found[result.method] = (value, math.nan)
+        else:
+            error = quantity.error
+            found[result.method] = (value, None if error is None else float(np.array(error, dtype=float)[index]))
     return found

@@ -21,6 +21,7 @@ class Estimate:
     error: Array
     floor: Array  # the part of the error that round-off sets
     scale: float
+    stuck: bool  # whether most of the error is noise that refinement does not lessen
 
     def excess(self, tolerance: float) -> float:
         """The largest error over what the tolerance allows: at most 1 when converged."""
@@ -49,7 +50,9 @@ def estimate(history: Sequence[Value], unknowns: int, order: float | None = None
         value, error = values[-1], _tail(values, floor)
     # A number that an earlier level lacked has no digits yet.
     error = np.where(np.isnan(error) & np.isfinite(value), size, error)
-    return Estimate(value, np.where(np.isnan(value), np.nan, error + floor + last.noise), floor, last.scale)
+    noises = [_largest(np.asarray(level.noise)) for level in history[-3:]]
+    stuck = noises[-1] > 2 * _largest(error) and noises[-1] > 0.7 * noises[0]
+    return Estimate(value, np.where(np.isnan(value), np.nan, error + floor + last.noise), floor, last.scale, stuck)
 
 
 def _tail(values: Array, floor: Array) -> Array:

@@ -114,11 +114,12 @@ def _search(problem: Problem, method: str, tolerance: float, progress: Progress)
             if len(history) >= needed and (method == "exact" or all(e.at_round_off for e in short)):
                 reason = "round-off allows no more"
                 break
-            if stalls == 4:
+            if stalls == 4 or (len(history) > needed and all(e.stuck for e in short)):
                 reason = "the error has stopped falling"
                 break
             now = time.perf_counter()
-            if any(parallel.gathered(now - start + 5 * (now - lap) > options.max_seconds)):
+            ahead = 5 * (now - lap) if len(history) >= needed else 0.0  # with fewer levels there is no error yet
+            if any(parallel.gathered(now - start + ahead > options.max_seconds)):
                 reason = f"the next level could pass [{method}] max_seconds = {options.max_seconds:g}"
                 break
             lap = now
