@@ -46,8 +46,11 @@ def read_bytes(path: Path, limit: int = limits.TEXT_BYTES) -> bytes:
 
 
 def read_text(path: Path, limit: int = limits.TEXT_BYTES) -> str:
-    """The file's text with plain line ends, minus signs and spaces, whatever its encoding."""
-    content = read_bytes(path, limit)
+    return decoded(read_bytes(path, limit), path)
+
+
+def decoded(content: bytes, path: Path) -> str:
+    """A file's text with plain line ends, minus signs and spaces, whatever its encoding."""
     try:
         text = _decoded(content)
     except UnicodeError:

@@ -14,8 +14,11 @@ _TOLERANCE = 8e-10  # of the model's extent: points closer than this are one
 
 
 def origin_of(tables: Sequence[Shaped]) -> Array:
+    return origin_near(np.concatenate([shape_of(table).bounds for table in tables]))
+
+
+def origin_near(corners: Array) -> Array:
     """Where to work from: zero, or a round point near a model that is far from zero."""
-    corners = np.concatenate([shape_of(table).bounds for table in tables])
     extent = float(np.ptp(corners, axis=0).max())
     if extent < max(1e-11 * np.abs(corners).max(), 1e-30):
         raise InputError(
