@@ -23,3 +23,48 @@ def generator(seed: int) -> fe_cases.Generator:
             vanes.append({"x": [float(left), float(right)], "y": float(y)})
     efold = float(random.choice([0, 10 ** random.uniform(-2, 0.5)], p=[0.2, 0.8]))
     return fe_cases.Generator(electrode=electrode, length=length, efold=efold, vanes=vanes)
+
+
+def poisson(seed: int) -> fe_cases.Poisson:
+    """A star-shaped polygon of any size and place, with materials that overlap it and each other, holes and slits."""
+    random = np.random.default_rng(seed)
+    size = 10 ** random.uniform(-6, 3)
+    center = size * random.choice([0, 1e3]) * random.normal(size=2)
+
+    def placed(points: np.ndarray) -> list:
+        return (center + size * points).tolist()
+
+    def star(count: int, low: float, high: float) -> np.ndarray:
+        angles = (np.arange(count) + random.uniform(0, 0.45, count) + random.uniform()) * 2 * np.pi / count
+        return random.uniform(low, high, (count, 1)) * np.column_stack([np.cos(angles), np.sin(angles)])
+
+    def shape(middle: np.ndarray, radius: float) -> dict:
+        oval = {"center": placed(middle), "axes": [size * radius, size * radius / 2], "angle": random.uniform(0, 180)}
+        choices = [
+            {"polygon": placed(middle + star(random.integers(3, 6), radius / 2, radius))},
+            {"circle": {"center": placed(middle), "radius": size * radius}},
+            {"ellipse": oval},
+        ]
+        return choices[random.integers(3)]
+
+    # Each hole and slit has a place of its own well inside, so that nothing is cut off from the outer wall.
+    places = random.permutation(star(4, 0.3, 0.32))
+    regions = [{"polygon": placed(star(random.integers(6, 12), 0.65, 1.2)), "source": random.choice([0, 3]) / size**2}]
+    for _ in range(random.integers(0, 3)):
+        regions.append(
+            {
+                **shape(random.uniform(-0.4, 0.4, 2), random.uniform(0.3, 0.7)),
+                "coefficient": 10 ** random.uniform(-2, 2),
+            }
+        )
+    regions.append({**shape(places[0], 0.12), "hole": True, "name": "core"})
+    boundaries = [{"on": "all", "value": 0}, {"on": "core", "value": 1}]
+    if random.uniform() < 0.5:
+        regions.append({**shape(places[1], 0.12), "hole": True, "name": "vent"})
+        boundaries.append({"on": "vent", "flux": random.normal() / size})
+    slits = [
+        {"name": f"slit{n}", "line": placed(places[2 + n] + star(3, 0.05, 0.13))} for n in range(random.integers(0, 3))
+    ]
+    boundaries += [{"on": slit["name"], "value": random.normal()} for slit in slits if random.uniform() < 0.5]
+    probes = [placed(random.uniform(-0.08, 0.08, 2))]
+    return fe_cases.Poisson(regions=regions, slits=slits, boundaries=boundaries, probes=probes)

@@ -52,7 +52,7 @@ def study(case: str, seeds: range) -> bool:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("case", choices=["generator"])
+    parser.add_argument("case", choices=["generator", "poisson"])
     parser.add_argument("--count", type=int, default=200)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     options = parser.parse_args()

@@ -1,5 +1,3 @@
 """One folder a case. The folder `name` holds the problem class `Name` in its problem.py."""
 
-CASES = (
-    "generator",
-)  # fmt: skip
+CASES = ("generator", "poisson", "duct", "airfoil", "magnet", "cavity", "channel")

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -120,6 +120,12 @@ class Scene:
     def _limits(self) -> tuple[float, float]:
         low, high = self.limits or (float(np.nanmin(self._shades())), float(np.nanmax(self._shades())))
         return (low, high) if high - low > 1e-12 * abs(high) else (low - (abs(low) or 1), high + (abs(high) or 1))
+
+
+def mesh_scene(fields: Mapping[str, Any], window: Window | None = None) -> Scene:
+    """From the fields "mesh" and "outline"."""
+    lines = [Lines(fields["mesh"], "slategray", 0.7), Lines(fields["outline"], "black", 1.6)]
+    return Scene("Mesh", fields.get("solution", fields["mesh"]), None, lines, window)
 
 
 def contours(mesh: Any, array: str, levels: int | ArrayLike = 20) -> Any:

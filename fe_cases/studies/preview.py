@@ -20,7 +20,7 @@ def preview(problem: Problem, tolerance: float | None, suffix: str) -> Page:
     if "fem" not in problem.methods:
         raise InputError(f"{case_of(problem)} is solved on a grid, and has no mesh")
     method = part_of(problem, "fem")
-    from fe_cases.figures.scene import Lines, Scene
+    from fe_cases.figures.scene import mesh_scene
     from fe_cases.meshing.refinement import at_level
     from fe_cases.meshing.views import views, write_mesh
 
@@ -29,11 +29,8 @@ def preview(problem: Problem, tolerance: float | None, suffix: str) -> Page:
     counts = {"cells": len(mesh.cells), "vertices": len(mesh.points), "singular_points": int((mesh.strength > 0).sum())}
 
     def figures() -> dict[str, Figure]:
-        edges, outline = (view.to_pyvista() for view in views(mesh).values())
         frame = getattr(part_of(problem, "figures"), "window", lambda _: None)(problem)
-        return {
-            "mesh": Scene("Mesh", edges, None, [Lines(edges, "slategray", 0.7), Lines(outline, "black", 1.6)], frame)
-        }
+        return {"mesh": mesh_scene({name: view.to_pyvista() for name, view in views(mesh).items()}, frame)}
 
     return Page(
         command="mesh",

@@ -1,0 +1,1 @@
+"""Poisson problems on the user's own geometry."""
