@@ -1,7 +1,7 @@
-"""Loading and solving: where the cases meet the shared packages."""
+"""Loading, solving and the studies: where the cases meet the shared packages."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from importlib import import_module
 from os import PathLike
 from pathlib import Path
@@ -13,11 +13,15 @@ from fe_cases.core.errors import ConvergenceWarning, InputError, unknown
 from fe_cases.core.keys import assigned
 from fe_cases.core.model import relative_to
 from fe_cases.core.problem import Problem
-from fe_cases.core.quantity import Quantity
 from fe_cases.core.table import Table
 from fe_cases.formats.casefile import read_case, read_record
+from fe_cases.studies.compare import Comparison
+from fe_cases.studies.convergence import Convergence
+from fe_cases.studies.points import Sweep
 from fe_cases.studies.refine import refine
 from fe_cases.studies.result import Result
+from fe_cases.studies.study import quantities_from
+from fe_cases.studies.verdicts import Verification
 
 
 def load(source: str | PathLike[str] | Mapping[str, Any], changes: Mapping[str, Any] | None = None) -> Problem:
@@ -47,24 +51,98 @@ def solve(problem: Problem, method: str | None = None, tolerance: float | None =
     return result
 
 
-def load_result(source: str | PathLike[str]) -> Result:
-    """A saved result, from its result.json or the folder that holds it. Its fields stay in their VTU files."""
+def converge(
+    problem: Problem,
+    method: str | Sequence[str] | None = None,
+    tolerance: float | None = None,
+    *,
+    mesh: str | Sequence[str] | None = None,
+    degree: int | Sequence[int] | None = None,
+    levels: int | None = None,
+) -> Convergence:
+    """A refinement study: each number's value, error, observed order, Richardson value and GCI at each level.
+
+    "fem" halves a "uniform" `mesh` at each `degree`, and raises the degree on a "graded" one. "fd" halves its grid.
+    Errors are against the exact answer, or where there is none, against a solve to `tolerance`.
+    """
+    from fe_cases.studies.converge import converge
+
+    study = converge(problem, method, tolerance, mesh, degree, levels)
+    if not study.converged:
+        warnings.warn(f"the study was cut short: {'; '.join(study.warnings)}", ConvergenceWarning, stacklevel=2)
+    return study
+
+
+def sweep(
+    problem: Problem,
+    vary: Mapping[str, Iterable[Any]],
+    method: str | None = None,
+    tolerance: float | None = None,
+    *,
+    workers: int | None = None,
+    folder: str | PathLike[str] | None = None,
+) -> Sweep:
+    """Solve at every combination of the values of some dotted keys, on all cores.
+
+    A point that fails is marked, with a `ConvergenceWarning`. With a `folder`, each finished point is kept there,
+    and is not solved again.
+    """
+    from fe_cases.studies.sweep import sweep
+
+    study = sweep(problem, vary, method, tolerance, workers, folder)
+    if missed := [point for point in study.points if not point.converged]:
+        first = f"at {missed[0]._place()}: {missed[0].warnings[-1]}"
+        warnings.warn(f"{len(missed)} of {len(study.points)} points missed; {first}", ConvergenceWarning, stacklevel=2)
+    return study
+
+
+def verify(*names: str) -> Verification:
+    """Reproduce the papers of these cases or first authors, or all of them. `passed` is false on a miss."""
+    from fe_cases.studies.verify import verify
+
+    return verify(papers(), names)
+
+
+def papers() -> dict[str, str]:
+    """The module of each case that has a paper."""
+    folder = Path(__file__).with_name("cases")
+    return {case: f"fe_cases.cases.{case}.paper" for case in CASES if (folder / case / "paper.py").exists()}
+
+
+def load_result(source: str | PathLike[str]) -> Any:
+    """What `solve`, `compare`, `converge`, `sweep` or `verify` gave, from its result.json or the folder that holds it.
+
+    Fields stay in their VTU files.
+    """
     path = Path(source) / "result.json" if Path(source).is_dir() else Path(source)
     record = read_record(path)
     try:
-        return Result(
-            problem=load(record["input"]),
-            quantities={
-                name: Quantity(q["value"], q["error"], q["unit"], tuple(map(tuple, q.get("labels", ()))))
-                for name, q in record["quantities"].items()
-            },
-            tables={name: Table.from_rows(t["columns"], t["rows"]) for name, t in record["tables"].items()},
-            warnings=tuple(record["warnings"]),
-            notes=tuple(record["notes"]),
-            **{key: record[key] for key in ("method", "tolerance", "converged", "unknowns", "seconds", "versions")},
-        )
-    except (KeyError, TypeError, AttributeError) as error:
-        raise InputError(f"{path}: this is not the result of one run ({error!r})") from None
+        if "papers" in record:
+            return Verification._from_dict(record)
+        problem = load(dict(record["input"]))
+        if "levels" in record:
+            return Convergence._from_dict(record, problem)
+        if "points" in record:
+            return Sweep._from_dict(record, problem)
+        if "results" in record:
+            results = {method: _result(own, problem) for method, own in record["results"].items()}
+            return Comparison(problem, results, record["skipped"])
+        return _result(record, problem)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except (KeyError, TypeError, ValueError, AttributeError) as error:
+        raise InputError(f"{path}: this is not the result of a run or a study ({error!r})") from None
+
+
+def _result(record: dict[str, Any], problem: Problem) -> Result:
+    return Result(
+        problem=problem,
+        quantities=quantities_from(record["quantities"]),
+        tables={name: Table.from_rows(t["columns"], t["rows"]) for name, t in record["tables"].items()},
+        warnings=tuple(record["warnings"]),
+        notes=tuple(record["notes"]),
+        **{key: record[key] for key in ("method", "tolerance", "converged", "unknowns", "seconds", "versions")},
+    )
 
 
 def _built(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> Problem:

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option, Typer
 
 import fe_cases
+from fe_cases.cli import studies
+from fe_cases.cli.airfoil import airfoil
 from fe_cases.cli.options import Case, Json, Method, Out, Settings, Show, Tolerance
 from fe_cases.cli.terminal import emit, loaded, naming, present, refusals
 from fe_cases.core.errors import InputError
@@ -29,7 +31,7 @@ def about(
 ) -> None:
     """Two-dimensional field problems, with an error on every number.
 
-    Exit status: 0 solved, 2 bad input, 3 not converged.
+    Exit status: 0 solved, 2 bad input, 3 not converged, or a check missed.
     """
 
 
@@ -74,6 +76,10 @@ def compare(
             return compare(problem, tolerance, progress=progress)._page()
 
     present(work, "compare", json, out, show)
+
+
+for command in (studies.converge, studies.sweep, studies.verify, airfoil):
+    app.command()(command)
 
 
 @app.command()

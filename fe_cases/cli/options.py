@@ -14,3 +14,4 @@ Settings = Annotated[
 Json = Annotated[bool, Option("--json", help="Print JSON in place of the table.")]
 Out = Annotated[Path | None, Option(metavar="DIR", help="Write result.json, tables, fields, figures and report.html.")]
 Show = Annotated[bool, Option("--show", help="Open the field in an interactive window.")]
+Quantities = Annotated[list[str] | None, Option(metavar="NAME", help="Show and plot this one alone. Repeatable.")]

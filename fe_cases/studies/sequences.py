@@ -1,0 +1,127 @@
+"""The sequences of meshes and grids that a convergence study solves."""
+
+import time
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import islice
+from numbers import Integral
+from typing import Any
+
+from fe_cases.core import parallel
+from fe_cases.core.errors import InputError, SolveError, TooLarge, unknown
+from fe_cases.core.method import Level, Solution, Value
+from fe_cases.core.problem import FemOptions, Problem, case_of, options_of, part_of
+from fe_cases.studies.ladders import ladder, rising_degree
+from fe_cases.studies.refine import Progress, chosen
+
+_MESHES = ("uniform", "graded")
+_MOST_LEVELS, _TOP_DEGREE = 12, 14
+_USUAL_HALVINGS, _USUAL_DEGREES = 5, 7
+_FEWEST = 3  # levels that give an order
+_ENOUGH = 60_000  # unknowns, after which a study of no stated length goes no further
+
+
+@dataclass(frozen=True)
+class Step:
+    """A level that was solved. `seconds` runs from the start of its sequence. A failed level has no values."""
+
+    level: Level
+    unknowns: int
+    seconds: float
+    values: dict[str, Value]
+
+
+@dataclass
+class Sequence:
+    kind: str  # "uniform", "graded" or "fd"
+    levels: list[Level]
+    steps: list[Step] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    notes: tuple[str, ...] = ()
+    complete: bool = False
+
+    @property
+    def method(self) -> str:
+        return "fd" if self.kind == "fd" else "fem"
+
+    @property
+    def name(self) -> str:
+        return f"uniform, degree {self.levels[0].degree}" if self.kind == "uniform" else self.kind
+
+
+def planned(problem: Problem, method: Any, mesh: Any, degree: Any, levels: Any, tolerance: float) -> list[Sequence]:
+    """The sequences that a study's arguments ask for. Each of `method`, `mesh` and `degree` is one or several."""
+    methods = [chosen(problem, name, None)[0] for name in _several(method) or [None]]
+    meshes, degrees = [str(name).lower() for name in _several(mesh)], _several(degree)
+    if "exact" in methods:
+        raise InputError("exact has no mesh to refine; use fem or fd, whose errors are then measured against it")
+    if (meshes or degrees) and "fem" not in methods:
+        raise InputError("mesh and degree belong to the method fem; leave them out, or add that method")
+    for name in set(meshes) - set(_MESHES):
+        raise unknown("mesh", name, _MESHES)
+    if degrees and meshes and "uniform" not in meshes:
+        raise InputError("degree: it rises on a graded mesh; leave it out, or add the mesh uniform")
+    count = None if levels is None else _whole("levels", levels, _FEWEST, _MOST_LEVELS)
+    sequences = []
+    if "fem" in methods and isinstance(options := options_of(problem, "fem"), FemOptions):
+        if "uniform" in (meshes or _MESHES):
+            for p in (_whole("degree", p, 1, _TOP_DEGREE) for p in degrees or [options.degree or 2]):
+                halved = [Level(tolerance, n, p, options.layers or 0) for n in range(count or _USUAL_HALVINGS)]
+                sequences.append(Sequence("uniform", halved))
+        if "graded" in (meshes or _MESHES):
+            rising = islice(rising_degree(tolerance, 1), count or _USUAL_DEGREES)
+            sequences.append(Sequence("graded", list(rising)))
+    if "fd" in methods:
+        first = 0 if options_of(problem, "fd").fixed else next(ladder(problem, "fd", tolerance)).splits
+        sequences.append(Sequence("fd", [Level(tolerance, first + n) for n in range(count or _USUAL_HALVINGS)]))
+    return sequences
+
+
+def solve(problem: Problem, sequence: Sequence, in_full: bool, progress: Progress) -> None:
+    """Fill in the steps. A level that cannot be solved is passed over: a coarse one may be too coarse."""
+    method, previous, shortfall = part_of(problem, sequence.method), None, ""
+    allowed = options_of(problem, sequence.method).max_seconds
+    progress(f"{case_of(problem)}, {sequence.name}")
+    with suppress(SolveError, MemoryError):
+        method.solve(problem, sequence.levels[0], None)  # so that importing and compiling are off the clock
+    start = lap = time.perf_counter()
+    for number, level in enumerate(sequence.levels, start=1):
+        progress(f"{case_of(problem)}, {sequence.name}: level {number}")
+        try:
+            solution = previous = method.solve(problem, level, previous)
+        except SolveError as error:
+            sequence.warnings.append(f"{sequence.name}: level {number} failed: {error}")
+            solution = Solution({})
+        except (TooLarge, MemoryError) as error:
+            shortfall = str(error) or "the solve ran out of memory"
+            break
+        now = parallel.gathered(time.perf_counter() - start)[0] + start
+        sequence.steps.append(Step(level, solution.unknowns, now - start, solution.values))
+        if number == len(sequence.levels) or (not in_full and _has_order(sequence) and solution.unknowns > _ENOUGH):
+            break
+        if any(parallel.gathered(now - start + 5 * (now - lap) > allowed)):
+            shortfall = f"the next level could pass [{sequence.method}] max_seconds = {allowed:g}"
+            break
+        lap = now
+    sequence.complete = _has_order(sequence) and not (shortfall and in_full)
+    if previous:
+        sequence.warnings += previous.warnings
+        sequence.notes = previous.notes
+    if shortfall:
+        sequence.warnings.append(f"{sequence.name}: stopped after level {len(sequence.steps)}: {shortfall}")
+
+
+def _has_order(sequence: Sequence) -> bool:
+    return len(sequence.steps) >= _FEWEST and all(step.values for step in sequence.steps[-_FEWEST:])
+
+
+def _several(given: Any) -> list[Any]:
+    items = [] if given is None else given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    return list({repr(item): item for item in items}.values())
+
+
+def _whole(name: str, number: Any, least: int, most: int) -> int:
+    if isinstance(number, bool) or not isinstance(number, Integral) or not least <= int(number) <= most:
+        raise InputError(f"{name}: should be a whole number from {least} to {most}, not {number!r:.60}")
+    return int(number)

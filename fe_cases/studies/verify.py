@@ -1,0 +1,55 @@
+"""Compute every number of the papers afresh, and judge it."""
+
+import time
+from collections.abc import Mapping, Sequence
+from contextlib import closing
+from dataclasses import replace
+from importlib import import_module
+
+from fe_cases.core.errors import InputError, SolveError, unknown
+from fe_cases.studies.refine import Progress, silent
+from fe_cases.studies.result import versions
+from fe_cases.studies.verdicts import Paper, Verification
+from fe_cases.studies.workers import Crash, shared_out, worker_count
+
+
+def verify(modules: Mapping[str, str], names: Sequence[str] = (), progress: Progress = silent) -> Verification:
+    """`modules` names each case's paper.py. A name is a case's, or the first word of a citation."""
+    start = time.perf_counter()
+    citations = {case: str(import_module(module).CITATION) for case, module in modules.items()}
+    authors = {case: citation.split()[0].strip(",").lower() for case, citation in citations.items()}
+    for name in (str(name).lower() for name in names):
+        if name not in authors and name not in authors.values():
+            raise unknown("paper", name, dict.fromkeys([*authors, *authors.values()]))
+    asked = {str(name).lower() for name in names}
+    cases = [case for case in modules if not asked or asked & {case, authors[case]}]
+
+    jobs = [(modules[case],) for case in cases]
+    progress(f"reproducing {', '.join(cases)}")
+    outcomes: dict[str, tuple[Paper, dict[str, str]] | Crash] = {}
+    if len(jobs) == 1:
+        outcomes[cases[0]] = _reproduced(*jobs[0])
+    else:
+        with closing(shared_out(_reproduced, jobs, worker_count(None))) as finished:
+            for index, outcome in finished:
+                outcomes[cases[index]] = outcome
+                progress(f"reproducing {', '.join(case for case in cases if case not in outcomes)}")
+    papers, used = {}, versions("exact")
+    for case in cases:
+        outcome = outcomes[case]
+        papers[case], own = (Paper(citations[case], (), outcome.cause), {}) if isinstance(outcome, Crash) else outcome
+        used |= own
+    return Verification(papers, time.perf_counter() - start, used)
+
+
+def _reproduced(module: str) -> tuple[Paper, dict[str, str]]:
+    """A paper's claims as far as they can be computed, and the versions of the libraries that did it."""
+    source = import_module(module)
+    paper = Paper(source.CITATION, ())
+    try:
+        for claim in source.claims():
+            paper = replace(paper, claims=(*paper.claims, claim))
+    except Exception as error:  # a solver that is unsound enough to raise is what this command is there to find
+        expected = isinstance(error, InputError | SolveError)
+        paper = replace(paper, failure=str(error) if expected else f"{type(error).__name__}: {error}")
+    return paper, versions("fem")

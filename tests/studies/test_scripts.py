@@ -1,0 +1,33 @@
+import re
+import runpy
+import sys
+from pathlib import Path
+
+import pytest
+
+import fe_cases
+
+
+@pytest.fixture
+def script(tmp_path, monkeypatch, capsys):
+    def run(name, *arguments):
+        monkeypatch.setattr(sys, "argv", [name, *arguments, "--quick", "--out", str(tmp_path)])
+        runpy.run_path(str(Path(__file__).parents[2] / "scripts" / name), run_name="__main__")
+        return capsys.readouterr().out
+
+    return run
+
+
+def test_lynch_generator(script, tmp_path):
+    printed = script("lynch_generator.py")
+    best = [float(value) for value in re.findall(r"efold .* (\S+)\n", printed)]
+    assert best[7] == pytest.approx(0.653803, abs=1e-6)
+    assert all(best[n] < best[n + 1] < best[n + 2] for n in (0, 3, 6))  # a longer fringe wastes less
+    assert "by length, the best vane is x = [2, 10]" in printed
+    assert {file.name for file in tmp_path.iterdir()} == {"examples.png", "vane.png"}
+
+
+def test_convergence(script, tmp_path):
+    orders = re.findall(r"uniform.*order (\S+)", script("convergence.py", "generator"))
+    assert list(map(float, orders)) == pytest.approx([1, 1, 1], abs=0.1)
+    assert fe_cases.load_result(tmp_path / "generator").converged
