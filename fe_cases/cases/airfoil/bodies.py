@@ -1,0 +1,125 @@
+"""A body of a case file, and its contours: one, or one for each element of a file."""
+
+import cmath
+import math
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, model_validator
+
+from fe_cases.core.arrays import norm
+from fe_cases.core.errors import InputError, place
+from fe_cases.core.model import File, Model, Number, Point, Positive
+from fe_cases.formats.airfoils import read_airfoil
+from fe_cases.geometry import polygons
+from fe_cases.geometry.contours import Contour
+from fe_cases.geometry.naca import digits_of, naca
+from fe_cases.geometry.sections import Remarks, section_through
+from fe_cases.geometry.shapes import SHAPES, Shaped, shape_of, shapes_given
+from fe_cases.geometry.trefftz import Trefftz
+
+_SECTIONS = ("naca", "file", "joukowski", "karman_trefftz")
+_SHARP = math.radians(230)  # the least angle outside a polygon's corner that makes it a trailing edge
+
+
+class Joukowski(Model):
+    center: Point
+    c: Positive = 1.0
+
+    @model_validator(mode="after")
+    def _thick(self) -> Self:
+        if self.center[0] > -1e-4 * self.c:
+            raise InputError(f"center: its x sets the thickness, and should be {-1e-4 * self.c:g} or less")
+        return self
+
+
+class KarmanTrefftz(Joukowski):
+    angle: Annotated[Number, Field(ge=0, lt=180)]
+
+
+class Body(Shaped):
+    """It is scaled, then turned anticlockwise, both about (0, 0), and then moved."""
+
+    naca: Annotated[str, BeforeValidator(digits_of)] | None = None
+    file: File | None = None
+    joukowski: Joukowski | None = None
+    karman_trefftz: KarmanTrefftz | None = None
+    scale: Positive = 1.0
+    rotate: Number = 0.0
+    move: Point = (0.0, 0.0)
+    circulation: Number | None = None
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        given = [*shapes_given(self), *(key for key in _SECTIONS if getattr(self, key) is not None)]
+        if not given:
+            raise InputError(f"the body has no outline; give one of {', '.join(_SECTIONS + SHAPES)}")
+        if len(given) > 1:
+            raise InputError(f"both {given[0]} and {given[1]} are given; keep one")
+        return self
+
+
+def factor_of(body: Body) -> complex:
+    return cmath.rect(body.scale, math.radians(body.rotate % 360))
+
+
+def trefftz_of(body: Body) -> Trefftz | None:
+    if not (given := body.joukowski or body.karman_trefftz):
+        return None
+    return Trefftz(complex(*given.center), given.c, 2 - getattr(given, "angle", 0.0) / 180)
+
+
+def contours_of(body: Body, remarks: Remarks) -> list[tuple[Contour, complex]]:
+    """Each contour as seen from a point near it, which keeps its digits however far off it lies, and that point."""
+    own = _listed(body, remarks) if body.file else [_drawn(body, remarks)]
+    return [(contour.placed(factor_of(body), 0), factor_of(body) * at + complex(*body.move)) for contour, at in own]
+
+
+def _drawn(body: Body, remarks: Remarks) -> tuple[Contour, complex]:
+    if curve := trefftz_of(body):
+        return Contour((curve,), trailing=True), 0
+    if body.naca:
+        contour = naca(body.naca)
+        if (contact := polygons.self_contact(contour.polygon)) is not None:
+            raise InputError(f"NACA {body.naca} crosses itself at {place(contact.round(4))}; take less camber")
+        return contour, 0
+    rounded = body.circle or body.ellipse or body.annulus
+    at = rounded.center if rounded else (body.polygon or body.rectangle or ((0, 0),))[0]
+    curves = shape_of(body, at).curves
+    if len(curves) < 3:  # no flow reaches the bore of a whole ring
+        return Contour(curves[:1]), complex(*at)
+    contour = Contour(curves)
+    corners, _, angles = contour.joints
+    last = np.flatnonzero(corners[:, 0] > contour.polygon[:, 0].max() - 1e-9 * contour.size)
+    if len(last) == 1 and angles[last[0]] > _SHARP:
+        return replace(contour, curves=curves[last[0] :] + curves[: last[0]], trailing=True), complex(*at)
+    if body.circulation is None:
+        remarks.notes.append("no single sharp corner lies furthest back, so the circulation is 0 unless it is given")
+    return contour, complex(*at)
+
+
+def _listed(body: Body, remarks: Remarks) -> list[tuple[Contour, complex]]:
+    path, own = Path(body.file or ""), Remarks()
+    first, *others = read_airfoil(path, own)
+    blocks = [first]
+    for block in others:
+        boxes = [np.array([each.points.min(axis=0), each.points.max(axis=0)]) for each in (first, block)]
+        apart = norm(boxes[0] - boxes[1]).max() / np.ptp(first.points, axis=0).max()
+        if apart < 0.2 and polygons.encloses(first.points, block.points).any() | (apart < 0.05):
+            own.warnings.append(f"another airfoil in the same place starts at line {block.line}, and is left out")
+        else:
+            blocks.append(block)
+    if len(blocks) > 1 and body.circulation is not None:
+        raise InputError(f"{path} has {len(blocks)} elements; to give circulations, put each in a file of its own")
+    remarks.take(own, path.name)
+    contours = []
+    for block in blocks:
+        own, where = Remarks(), f", from line {block.line}" if len(blocks) > 1 else ""
+        try:
+            contours.append((section_through(block.points, own), complex(*block.points[0])))
+        except InputError as error:
+            raise InputError(f"{path}{where}: {error}") from None
+        remarks.take(own, path.name + where)
+    return contours

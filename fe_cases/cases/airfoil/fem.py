@@ -1,0 +1,136 @@
+"""Potential flow by finite elements, inside an exact open boundary.
+
+One factorisation gives the two free streams, a net circulation, and the flow with each body raised to psi = 1. The
+residual of the weak form at a node of a wall is the circulation that the node carries. Sums of these vortices converge
+twice as fast as a gradient does, so they give all that they can:
+
+    a body's circulation      their sum on it
+    the Kutta condition       their sum near the trailing edge is 0, with the same weights on its two sides
+    the velocity off a wall   the free stream, plus what they induce
+"""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from fe_cases.cases.airfoil.flows import GRADIENTS, Flows, far_points, field_arrays, pushes, solution, weights_of
+from fe_cases.cases.airfoil.meshes import coarse_mesh, near_wall, walls_of
+from fe_cases.cases.airfoil.problem import Airfoil, section_of
+from fe_cases.cases.airfoil.section import Section
+from fe_cases.cases.airfoil.views import around, outlines
+from fe_cases.core import parallel
+from fe_cases.core.arrays import Array, clockwise, norm
+from fe_cases.core.field import Field
+from fe_cases.core.method import Level, Solution
+from fe_cases.fem.exterior import Exterior
+from fe_cases.fem.probes import Probes
+from fe_cases.fem.sampling import sampled
+from fe_cases.fem.sites import Cells, Sides, Sites
+from fe_cases.fem.space import Space
+from fe_cases.fem.system import System
+from fe_cases.geometry.contours import Contour, to_complex, to_points
+from fe_cases.meshing.mesh import Mesh
+from fe_cases.meshing.refinement import at_level
+
+
+@dataclass(frozen=True)
+class Layout:
+    section: Section
+    coarse: Mesh
+
+
+def mesh(problem: Airfoil) -> Mesh:
+    return coarse_mesh(section_of(problem), problem.fem.size)
+
+
+def solve(problem: Airfoil, level: Level, previous: Solution | None) -> Solution:
+    section = previous.state.section if previous else parallel.on_all(lambda: section_of(problem))
+    coarse = previous.state.coarse if previous else coarse_mesh(section, problem.fem.size)
+    space = Space(at_level(coarse, level), level.degree)
+    sides = walls_of(section, space.mesh)
+    walls = np.array([space.on(own) for own in sides])
+    exterior = Exterior(space, section.boundary, space.mesh.marks == 0)
+    matrices = Cells(space, extra=4).stiffness()
+    loads = np.concatenate([exterior.load(GRADIENTS, [0, 0, 1 / (2 * math.pi)]), np.zeros(walls.shape)])
+    with System(space, matrices, walls.any(axis=0), coupling=exterior.coupling(), petsc=problem.fem.petsc) as system:
+        basis = system.solve(loads, np.concatenate([np.zeros((3, space.size)), walls]))
+    nodal = basis[:, space.nodes]
+    vortices = -space.assembled((matrices @ (nodal - nodal[..., :1]).transpose(1, 2, 0)).transpose(2, 0, 1))
+    mix = _mixture(section, space, walls, vortices)
+    psi, vortices = mix @ basis, mix @ vortices
+
+    on_wall = walls.any(axis=0)
+    induced = partial(_induced, space.points[on_wall], vortices[:, on_wall])
+    near, places = near_wall(section), section.surface[0].points
+    direct = clockwise(Probes(space, np.concatenate([places, section.probes.points[near]]), 1e-3).gradients(psi))
+    probes = np.zeros((3, len(near), 2))
+    probes[:, near], probes[:, ~near] = direct[:, len(places) :], induced(section.probes.points[~near])
+    rule = Sides(space, sides.any(axis=0))
+    areas = -(rule.normals * rule.weights[..., None]).reshape(-1, 2)
+    push = parallel.summed(pushes(rule.gradients(psi).reshape(3, -1, 2), areas))
+    circulations = parallel.summed(vortices @ walls.T)
+    flows = Flows(circulations, induced(far_points(section)), probes, direct[:, : len(places)], push)
+    shown = weights_of(problem)[0]
+    fields = partial(_fields, problem, section, space, exterior, shown @ psi, shown @ mix, shown @ circulations)
+    return solution(problem, section, flows, space.unknowns, fields, Layout(section, coarse))
+
+
+def _mixture(section: Section, space: Space, walls: Array, vortices: Array) -> Array:
+    """[flow, basis]: how much of each solution the three flows hold. The first body stays at psi = 0."""
+    count = len(walls)
+    tests = [
+        wall if given is not None else wall * _edge_weights(space, contour)
+        for wall, contour, given in zip(walls, section.contours, section.circulations, strict=True)
+    ]
+    rows = parallel.summed(np.array(tests) @ vortices.T)
+    # All bodies raised together make a constant. A body's own term, taken from the others', has no 1 to cancel.
+    own = (np.arange(count), 3 + np.arange(count))
+    rows[own] = 0
+    rows[own] = -rows[:, 3:].sum(axis=1)
+    wanted = np.column_stack([-rows[:, :2], [given or 0.0 for given in section.circulations]])
+    free, mix = np.r_[2, 4 : 3 + count], np.eye(3, 3 + count)
+    mix[:, free] = np.linalg.solve(rows[:, free], wanted).T
+    return mix
+
+
+def _edge_weights(space: Space, contour: Contour) -> Array:
+    """[node]: falling off from the trailing edge within the length of its smallest cells.
+
+    The flow round the edge, r^lambda, has vortices of one sign on both sides. The flow that leaves it smoothly,
+    r^(2 lambda), has opposite signs and cancels. The next term leaves an error of that length to the power 2 lambda.
+    """
+    mesh = space.mesh
+    tips = np.flatnonzero(mesh.strength)
+    tip = tips[norm(mesh.points[tips] - contour.polygon[0]).argmin()]
+    reach = norm(mesh.sides[mesh.cells == tip]).min()
+    first = mesh.cells[space.cells, :1]
+    distances = norm(mesh.between(tip, first) + space.mapping.from_corner(space.cells, space.element.nodes))
+    weights = np.zeros(space.size)
+    weights[space.nodes] = np.exp(-np.minimum(distances / reach, 200))
+    return weights
+
+
+def _induced(places: Array, vortices: Array, points: Array) -> Array:
+    """[flow, point, 2]: the velocity by the law of Biot and Savart."""
+    batches = np.array_split(to_complex(points), 1 + len(points) // 200)
+    summed = parallel.summed(np.hstack([vortices @ (1 / (z - to_complex(places)[:, None])) for z in batches]))
+    return clockwise(GRADIENTS)[:, None] + to_points((0.5j / math.pi * summed).conj())
+
+
+def _fields(
+    problem: Airfoil, section: Section, space: Space, exterior: Exterior, psi: Array, mix: Array, circulations: Array
+) -> dict[str, Field]:
+    """At the first angle."""
+
+    def inside(sites: Sites) -> dict[str, Array]:
+        return field_arrays(problem, sites.values(psi), clockwise(sites.gradients(psi)))
+
+    def outside(points: Array) -> dict[str, Array]:
+        stream, slope = exterior.outside(points, psi, mix[:2] @ GRADIENTS[:2], circulations.sum() / (2 * math.pi))
+        return field_arrays(problem, stream, clockwise(slope))
+
+    fields = sampled(space, inside)
+    whole = Field.joined([fields["solution"], around(section, section.boundary, outside)])
+    return {**fields, "solution": whole, **outlines(section, np.r_[0, mix[4:]])}

@@ -1,0 +1,124 @@
+"""From three flows to the results at every angle.
+
+A method solves for a unit stream along x, one along y, and the given circulations in still air. Each meets the Kutta
+conditions, so any sum of them does. Far away the complex velocity of a sum is u - i v = A0 + A1 / z + A2 / z^2 + ...
+and, by the theorems of Kutta, Joukowski and Blasius, at unit density
+
+    lift = U circulation,    moment about z = 0, nose up = -2 pi Im(A0 A2).
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fe_cases.cases.airfoil.problem import Airfoil
+from fe_cases.cases.airfoil.section import Section
+from fe_cases.core.arrays import Array, dot, norm, pair
+from fe_cases.core.field import Field
+from fe_cases.core.method import Solution, Value
+from fe_cases.core.table import Table
+from fe_cases.geometry.contours import to_complex, to_points
+
+GRADIENTS = np.array([[0.0, 1.0], [-1.0, 0.0], [0.0, 0.0]])  # of the three stream functions, far away
+
+
+@dataclass(frozen=True)
+class Flows:
+    """The first axis of each array is the flow. `noise` is a relative error that refinement would not show."""
+
+    circulations: Array  # [flow, body]
+    far: Array  # the velocities at `far_points`
+    probes: Array  # at the probes
+    surface: Array  # at the places of the pressure table
+    push: Array  # [flow, flow, 2]: see `pushes`
+    noise: float = 0.0
+
+
+def far_points(section: Section) -> Array:
+    """A circle well outside the boundary."""
+    return section.boundary.center + to_points(2 * max(section.boundary.axes) * np.exp(2j * np.pi * np.arange(64) / 64))
+
+
+def pushes(velocities: Array, areas: Array) -> Array:
+    """The bilinear form of the force that pressure puts on a surface, from its pieces' outward areas [point, 2]."""
+    return dot(velocities[:, None], velocities) @ areas / 2
+
+
+def weights_of(problem: Airfoil) -> Array:
+    """[angle, flow]"""
+    alpha = np.radians(np.mod(problem.alpha, 360))
+    return np.column_stack([problem.speed * np.cos(alpha), problem.speed * np.sin(alpha), np.ones(len(alpha))])
+
+
+def field_arrays(problem: Airfoil, stream: Array, velocity: Array) -> dict[str, Array]:
+    return {"stream": stream, "velocity": velocity, "cp": 1 - (norm(velocity) / problem.speed) ** 2}
+
+
+def solution(
+    problem: Airfoil,
+    section: Section,
+    flows: Flows,
+    unknowns: int,
+    fields: Callable[[], dict[str, Field]],
+    state: Any = None,
+) -> Solution:
+    weights, speed, chord = weights_of(problem), problem.speed, section.chord
+    wind = (weights[:, 0] - 1j * weights[:, 1]) / speed
+    circulation = weights @ flows.circulations
+    cl = 2 * circulation.sum(axis=1) / (speed * chord)
+    z = to_complex(far_points(section) - section.boundary.center)
+    dipole = weights @ np.mean(to_complex(flows.far).conj() * z**2, axis=1) / speed
+    arm = to_complex(section.quarter_chord - section.boundary.center)
+    cm = -4 * math.pi * (wind * dipole).imag / chord**2 + cl * (wind * arm).real / chord
+    velocity, warnings = _at_corners(section, np.tensordot(weights, flows.probes, 1))
+
+    size = max(contour.size for contour in section.contours)
+    vigour = max(1.0, np.abs(circulation).max() / (speed * size))
+    angles = tuple(f"alpha {alpha:g}" for alpha in problem.alpha)
+    probes = tuple(f"probe {number}" for number in range(len(problem.probes)))
+
+    def value(array: Array, scale: float, *labels: tuple[str, ...]) -> Value:
+        return Value(array, scale, labels=(angles, *labels), noise=flows.noise * vigour * scale)
+
+    values = {
+        "cl": value(cl, size / chord),
+        "cm": value(cm, (size / chord) ** 2),
+        "circulation": value(circulation, speed * size, tuple(f"body {k}" for k in range(circulation.shape[1]))),
+    }
+    if probes:
+        values["probe_speed"] = value(norm(velocity), speed, probes)
+        values["probe_velocity"] = value(velocity, speed, probes, ("x", "y"))
+    force = to_complex(np.einsum("ai,aj,ijk->ak", weights, weights, flows.push)) * wind * 2 / (speed**2 * chord)
+    polar = {"alpha": problem.alpha, "cl": cl, "cm": cm, "cl_pressure": force.imag, "cd_pressure": force.real}
+    tables = {"polar": Table.from_columns(polar), "surface": _surface(problem, section, flows)}
+    remarks = section.remarks
+    return Solution(values, unknowns, tables, fields, (*remarks.warnings, *warnings), tuple(remarks.notes), state)
+
+
+def _at_corners(section: Section, velocity: Array) -> tuple[Array, list[str]]:
+    """The flow stops in a hollow corner and at a trailing edge of finite angle. It is unbounded at other corners."""
+    corners, angles, kutta = section.corners
+    sizes = np.array([contour.size for contour in section.contours])[section.probes.body]
+    warnings = []
+    for corner, angle, smooth in zip(corners, angles, kutta, strict=True):
+        for probe in np.flatnonzero(norm(section.probes.points - corner) < 1e-12 * sizes):
+            still = angle < math.pi or (smooth and angle < 2 * math.pi - 1e-3)
+            velocity[:, probe] = 0 if still else np.nan
+            if not still:
+                cause = "the very tip of a cusp" if smooth else "a corner, where the speed is not finite"
+                warnings.append(f"probes.{probe} has no value: it is on {cause}; move it off")
+    return velocity, warnings
+
+
+def _surface(problem: Airfoil, section: Section, flows: Flows) -> Table:
+    """Built from whole columns, since a polar has thousands of rows."""
+    places = section.surface[0]
+    along = dot(flows.surface, pair(-places.normals[:, 1], places.normals[:, 0]))
+    cp = 1 - (weights_of(problem) @ along / problem.speed) ** 2
+    fixed = [column.tolist() * len(cp) for column in (places.body, *(places.points + section.origin).T)]
+    cells = np.where(np.isfinite(cp), cp, np.array(None)).ravel().tolist()
+    rows = zip(np.repeat(problem.alpha, cp.shape[1]).tolist(), *fixed, cells, strict=True)
+    return Table(("alpha", "body", "x", "y", "cp"), tuple(rows))

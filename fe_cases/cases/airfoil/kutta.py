@@ -1,0 +1,43 @@
+"""The Kutta condition on a grid. In a wedge of angle pi / lambda behind the edge, with theta from 0 to pi across it,
+
+    psi = c_1 r^lambda sin(theta) + c_2 r^(2 lambda) sin(2 theta) + ...
+
+The first term goes round the edge at an infinite speed. It is found by least squares, in a disc that shrinks more
+slowly than the cells do. The paper finds by eye the circulation that removes it.
+"""
+
+import math
+
+import numpy as np
+
+from fe_cases.core.arrays import Array, norm
+from fe_cases.fd.cut_cells import CutGrid
+from fe_cases.geometry.contours import Contour, to_complex
+
+_LEAST_NODES = 20
+
+
+def round_the_edge(contour: Contour, grid: CutGrid, free: Array, psi: Array) -> Array:
+    """c_1, but for a common factor, of each of the stream functions [flow, i, j]."""
+    corners, leaving, angles = contour.joints
+    onward = leaving[0] * np.exp(-0.5j * angles[0])
+    z = to_complex(grid.points[free] - corners[0]) / onward
+    others = norm(corners - corners[0])[1:][np.abs(angles[1:] - math.pi) > 0.01]
+    reach = min(0.2 * contour.size, 0.7 * others.min(initial=np.inf)) * (1000 / free.size) ** 0.4
+    reach = max(reach, np.partition(np.abs(z), _LEAST_NODES)[_LEAST_NODES])
+    near = np.abs(z) < reach
+    r = np.abs(z[near])
+
+    # The walls bend, so the wedge is measured between them at each radius.
+    wall = to_complex(contour.polygon[1:] - corners[0]) / onward
+    upper, lower = (
+        np.interp(r, np.maximum.accumulate(np.abs(side)), np.unwrap(np.r_[start, np.angle(side)])[1:])
+        for side, start in ((wall, angles[0] / 2), (wall[::-1], -angles[0] / 2))
+    )
+    off_middle = np.angle(z[near] * np.exp(-0.5j * (upper + lower)))
+    theta, x = math.pi * (0.5 + off_middle / (upper - lower)), r / reach
+    modes = [x ** (k * math.pi / angles[0]) * np.sin(k * theta) for k in (1, 2, 3)]
+    modes.append(x ** (1 + 2 * math.pi / angles[0]) * np.sin(theta))  # what the bend makes of the second term
+    areas = np.outer(np.gradient(grid.x), np.gradient(grid.y))[free][near]
+    weights = (1 - x**2) * np.sqrt(areas / areas.max())
+    return np.linalg.lstsq((modes * weights).T, (psi[:, free][:, near] * weights).T)[0][0]

@@ -1,0 +1,141 @@
+"""The bodies, the boundary and the probes in one frame, checked against each other."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+
+from fe_cases.cases.airfoil.bodies import Body, contours_of
+from fe_cases.core.arrays import Array, norm
+from fe_cases.core.errors import InputError, place
+from fe_cases.geometry.contours import Contour, to_points
+from fe_cases.geometry.curves import XY, Arc
+from fe_cases.geometry.sections import Remarks
+from fe_cases.geometry.shapes import Oval, ellipse_of, xy
+
+_ROOM = 1.6  # the default boundary's radius over that of the bodies
+_ON_WALL = 1e-6  # of a body's size: a probe no further inside than this is moved onto the surface
+_STATIONS = 200
+
+
+@dataclass(frozen=True)
+class Spots:
+    """Points in the flow. For each: the nearest body, the nearest place on it, the normal there, and the distance."""
+
+    points: Array
+    body: Array
+    feet: Array
+    normals: Array
+    distances: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Section:
+    """Every point is as seen from `origin`. A circulation of None asks for the Kutta condition."""
+
+    origin: Array
+    contours: list[Contour]
+    circulations: list[float | None]
+    boundary: Arc
+    probes: Spots
+    chord: float
+    quarter_chord: Array
+    remarks: Remarks
+
+    @cached_property
+    def surface(self) -> tuple[Spots, Array]:
+        """The places of the pressure table, and the piece of the contour that each stands for, as a vector."""
+        parts = []
+        for body, contour in enumerate(self.contours):
+            u = contour.spread(2 * _STATIONS if len(contour.curves) > 1 else _STATIONS, least=2)
+            middles = (u[1:] + u[:-1]) / 2
+            steps = np.diff(contour.at(u), axis=0)
+            parts.append((contour.at(middles), np.full(len(middles), body), contour.normals(middles), steps))
+        points, body_of, normals, steps = map(np.concatenate, zip(*parts, strict=True))
+        return Spots(points, body_of, points, normals, np.zeros(len(points))), steps
+
+    @cached_property
+    def corners(self) -> tuple[Array, Array, Array]:
+        """The points where a contour is not smooth, the angle outside each, and whether Kutta's condition holds."""
+        points, _, angles = map(np.concatenate, zip(*(contour.joints for contour in self.contours), strict=True))
+        pairs = zip(self.contours, self.circulations, strict=True)
+        kutta = np.array([k == 0 and given is None for contour, given in pairs for k in range(len(contour.curves))])
+        sharp = kutta | (angles != math.pi)
+        return points[sharp], angles[sharp], kutta[sharp]
+
+
+def laid_out(bodies: Sequence[Body], boundary: Oval | None, probes: Sequence[XY], chord: float | None) -> Section:
+    remarks = Remarks()
+    found: list[tuple[Contour, complex, int]] = []
+    for number, body in enumerate(bodies):
+        own = Remarks()
+        try:
+            found += [(contour, at, number) for contour, at in contours_of(body, own)]
+        except InputError as error:
+            raise InputError(f"bodies.{number}: {error}") from None
+        remarks.take(own, f"bodies.{number}")
+    origin = to_points(np.array(found[0][1]))
+    contours = [contour.placed(1, at - found[0][1]) for contour, at, _ in found]
+    names = [f"bodies.{number}" for *_, number in found]
+    everything = np.concatenate([contour.polygon for contour in contours])
+    extent = np.ptp(everything, axis=0).max()
+    for name, contour in zip(names, contours, strict=True):
+        if contour.size < max(1e-5 * extent, 1e-10 * np.abs(origin).max(), 1e-30):
+            raise InputError(f"{name} is too small for its distance from the others or from (0, 0); move or enlarge it")
+    for (first, a), (second, b) in combinations(zip(names, contours, strict=True), 2):
+        if (contact := a.contact(b)) is not None:
+            which = f"two elements of {first}" if first == second else f"{first} and {second}"
+            raise InputError(f"{which} overlap or touch at {place(contact + origin)}; move them apart")
+
+    middle = (everything.min(axis=0) + everything.max(axis=0)) / 2
+    radius = _ROOM * float(norm(everything - middle).max())
+    oval = ellipse_of(boundary, origin) if boundary else Arc(xy(middle), (radius, radius))
+    for name, contour in zip(names, contours if boundary else (), strict=False):
+        outermost = contour.peak(lambda points: np.abs(oval.to_circle(points)) ** 2)
+        if abs(oval.to_circle(outermost)) > 1 - 1e-6:
+            raise InputError(
+                f"boundary: it cuts {name} or leaves it out, at {place(outermost + origin)}; "
+                "enlarge it, or leave the key out"
+            )
+    if max(oval.axes) > 1e4 * extent:
+        raise InputError("boundary: it is over 10,000 times the size of the bodies; it is exact however close it lies")
+
+    edge = _trailing_edge(contours[0])
+    nose = contours[0].peak(lambda points: norm(points - edge) ** 2)
+    length = float(norm(edge - nose))
+    if chord is None and len(contours) > 1:
+        remarks.notes.append(f"cl and cm are on the chord of the first element, {length:.7g}; set chord for another")
+    given = [bodies[number].circulation for *_, number in found]
+    circulations = [0.0 if g is None and not c.trailing else g for g, c in zip(given, contours, strict=True)]
+    spots = located(contours, np.reshape(probes, (-1, 2)) - origin)
+    for probe in np.flatnonzero(spots.distances < 0)[:1]:
+        raise InputError(
+            f"probes.{probe}: {place(probes[probe])} is inside {names[spots.body[probe]]}; "
+            f"the nearest point of its surface is {place(spots.feet[probe] + origin)}"
+        )
+    quarter = nose + (edge - nose) * (chord or length) / length / 4
+    return Section(origin, contours, circulations, oval, spots, chord or length, quarter, remarks)
+
+
+def located(contours: Sequence[Contour], points: Array) -> Spots:
+    u, distances = np.swapaxes([contour.nearest(points) for contour in contours], 0, 1)
+    body, distance = distances.argmin(axis=0), distances.min(axis=0)
+    feet, normals = np.zeros((2, len(points), 2))
+    for number, contour in enumerate(contours):
+        own = body == number
+        feet[own], normals[own] = contour.at(u[number, own]), contour.normals(u[number, own])
+        distance[own & (distance < 0) & (distance > -_ON_WALL * contour.size)] = 0
+    return Spots(np.where(distance[:, None] == 0, feet, points), body, feet, normals, distance)
+
+
+def _trailing_edge(contour: Contour) -> Array:
+    """Or, of a body without one, the middle of what lies furthest back."""
+    if contour.trailing:
+        return contour.polygon[0]
+    last = contour.peak(lambda points: points[..., 0])
+    corners = contour.joints[0]
+    level = corners[corners[:, 0] > last[0] - 1e-12 * contour.size]
+    return level.mean(axis=0) if len(level) > 1 else last

@@ -1,0 +1,149 @@
+"""The closed outline of a body: curves end to end, anticlockwise. Its parameter u runs from k to k + 1 on curve k."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.polynomial import Chebyshev
+
+from fe_cases.core.arrays import Array, clockwise, cross, dot, norm, pair
+from fe_cases.geometry import polygons
+from fe_cases.geometry.curves import Curve, points_on
+from fe_cases.geometry.nearby import distance_to_segment, within
+
+_SAMPLES = 1200
+_STEP = 1e-7  # of the parameter, for a tangent
+_FLAT = 1e-5  # radians
+
+
+def to_complex(points: Array) -> Array:
+    return points[..., 0] + 1j * points[..., 1]
+
+
+def to_points(z: Array) -> Array:
+    return pair(np.real(z), np.imag(z))
+
+
+@dataclass(frozen=True)
+class Placed:
+    """A curve under the map z -> factor z + shift."""
+
+    curve: Curve
+    factor: complex
+    shift: complex
+
+    @property
+    def straight(self) -> bool:
+        return self.curve.straight
+
+    @property
+    def knots(self) -> Array:
+        return self.curve.knots
+
+    def at(self, t: Array) -> Array:
+        return to_points(self.factor * to_complex(self.curve.at(t)) + self.shift)
+
+
+@dataclass(frozen=True, eq=False)
+class Contour:
+    """With `trailing`, it starts and ends at a trailing edge."""
+
+    curves: tuple[Curve, ...]
+    trailing: bool = False
+
+    def placed(self, factor: complex, shift: complex) -> Self:
+        return replace(self, curves=tuple(Placed(curve, factor, shift) for curve in self.curves))
+
+    def at(self, u: Array | float) -> Array:
+        flat = np.ravel(u) % len(self.curves)
+        which = np.minimum(flat.astype(int), len(self.curves) - 1)
+        return points_on(self.curves, which, flat - which).reshape(*np.shape(u), 2)
+
+    def normals(self, u: Array) -> Array:
+        """Outward. At a corner, between those of its two sides."""
+        tangents = self.at(u + _STEP) - self.at(u - _STEP)
+        return clockwise(tangents) / np.maximum(norm(tangents), 1e-300)[..., None]
+
+    def spread(self, count: int, least: int = 1) -> Array:
+        """About `count` parameters from start to end, closer together towards the ends of each curve."""
+        lengths = np.array([norm(np.diff(curve.at(np.linspace(0, 1, 9)), axis=0)).sum() for curve in self.curves])
+        steps = np.maximum(np.round(count * lengths / lengths.sum()).astype(int), least)
+        pieces = [k + np.sin(np.arange(n) * math.pi / (2 * n)) ** 2 for k, n in enumerate(steps)]
+        return np.r_[np.concatenate(pieces), len(self.curves)]
+
+    @cached_property
+    def parameters(self) -> Array:
+        """Of a polygon that follows the contour closely, with a corner at every knot. The last closes it."""
+        u = np.concatenate([self.spread(_SAMPLES), *(k + curve.knots for k, curve in enumerate(self.curves))])
+        u = np.unique(u.round(12))
+        for _ in range(12):
+            ends, middles = self.at(u), (u[1:] + u[:-1]) / 2
+            chords = np.diff(ends, axis=0)
+            bent = np.abs(cross(chords, self.at(middles) - ends[:-1])) > 0.004 * dot(chords, chords)
+            if not (bent := bent & (np.diff(u) > 1e-7)).any():
+                break
+            u = np.sort(np.r_[u, middles[bent]])
+        return u
+
+    @cached_property
+    def polygon(self) -> Array:
+        return self.at(self.parameters[:-1])
+
+    @cached_property
+    def size(self) -> float:
+        return float(np.ptp(self.polygon, axis=0).max())
+
+    @cached_property
+    def joints(self) -> tuple[Array, Array, Array]:
+        """At the start of each curve: the point, the direction in which the curve leaves, and the angle outside."""
+        starts = np.arange(len(self.curves), dtype=float)
+        points = self.at(starts)
+        leaving, coming = (to_complex(self.at(starts + step) - points) for step in (_STEP, -_STEP))
+        # A cusp's two sides may cross by round-off.
+        outside = np.minimum((np.angle(leaving / coming) - 1e-3) % (2 * math.pi) + 1e-3, 2 * math.pi)
+        return points, leaving / np.abs(leaving), np.where(np.abs(outside - math.pi) < _FLAT, math.pi, outside)
+
+    def peak(self, score: Callable[[Array], Array]) -> Array:
+        """The point at which a smooth function of place is greatest."""
+        u, best = self.parameters, int(score(self.polygon).argmax())
+        tried = [u[best]]
+        for k in (best, (best - 1) % (len(u) - 1)):
+            roots = Chebyshev.interpolate(lambda t: score(self.at(t)), 6, u[k : k + 2]).deriv().roots()
+            tried += [root.real for root in roots if not root.imag and u[k] < root.real < u[k + 1]]
+        points = self.at(np.array(tried))
+        return points[score(points).argmax()]
+
+    def nearest(self, points: Array) -> tuple[Array, Array]:
+        """The parameter of the nearest place to each point, and the distance, which is negative inside."""
+        ends = np.roll(self.polygon, -1, axis=0)
+        batches = np.array_split(points, 1 + len(points) * len(ends) // 1_000_000)
+        side = np.concatenate([distance_to_segment(b[:, None], self.polygon, ends).argmin(axis=1) for b in batches])
+        u, reach = (self.parameters[side] + self.parameters[side + 1]) / 2, np.diff(self.parameters)[side]
+        for _ in range(13 if len(points) else 0):
+            tried = u[:, None] + reach[:, None] * np.linspace(-1, 1, 17)
+            u, reach = tried[np.arange(len(u)), norm(self.at(tried) - points[:, None]).argmin(axis=1)], reach / 8
+        away = points - self.at(u)
+        angle = self.joints[2][np.round(u).astype(int) % len(self.curves)]
+        cornered = (np.abs(u - np.round(u)) < _STEP) & (angle != math.pi)
+        inside = np.where(cornered, angle < math.pi, dot(away, self.normals(u)) < 0)
+        return u % len(self.curves), np.where(inside, -1, 1) * norm(away)
+
+    def contact(self, other: "Contour") -> Array | None:
+        """A point that the two bodies share, if there is one."""
+        a, b = self.polygon, other.polygon
+        margin = 1e-3 * min(self.size, other.size)
+        if (a.min(axis=0) > b.max(axis=0) + margin).any() or (b.min(axis=0) > a.max(axis=0) + margin).any():
+            return None
+        a1, b1 = np.roll(a, -1, axis=0), np.roll(b, -1, axis=0)
+        i, j = within(a, norm(a1 - a) + norm(b1 - b).max(), b)
+        found = [
+            polygons.crossings(a[i], a1[i], b[j], b1[j])[1],
+            b[polygons.encloses(a, b)],
+            a[polygons.encloses(b, a)],
+        ]
+        for body, points in ((self, b[np.unique(j)]), (other, a[np.unique(i)])):
+            found.append(points[body.nearest(points)[1] < 1e-8 * body.size])
+        return next((points[0] for points in found if len(points)), None)

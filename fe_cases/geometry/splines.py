@@ -1,0 +1,46 @@
+"""Cubic splines in chord length through listed points, broken where the points turn a corner."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from fe_cases.core.arrays import Array, norm
+from fe_cases.geometry.contours import Contour, to_complex
+from fe_cases.geometry.curves import Curve, Segment
+from fe_cases.geometry.shapes import xy
+
+
+class Spline:
+    straight = False
+
+    def __init__(self, points: Array) -> None:
+        from scipy.interpolate import CubicSpline
+
+        lengths = np.r_[0, np.cumsum(norm(np.diff(points, axis=0)))]
+        self.knots: Array = lengths / lengths[-1]
+        self._spline = CubicSpline(self.knots, points)
+
+    def at(self, t: Array) -> Array:
+        return self._spline(t)
+
+
+def turns(points: Array) -> Array:
+    """The angle by which the chain turns left at each point, in degrees, and 0 at its ends."""
+    steps = np.diff(to_complex(points))
+    return np.r_[0, np.angle(steps[1:] / steps[:-1], deg=True), 0]
+
+
+def corners_of(points: Array) -> Array:
+    """The points where the chain turns far more than just before and after. A coarsely listed nose is no corner."""
+    turn = np.abs(turns(points))
+    beside = np.maximum(np.roll(turn, 1), np.roll(turn, -1))
+    reach = norm(points - points[0])
+    nose = reach > 0.98 * reach.max()
+    return np.flatnonzero((turn > 25) & (turn > np.where(nose, 25, 5) * beside) | (turn > 60) & ~nose)
+
+
+def through(points: Array, corners: Array) -> Contour:
+    """The points run anticlockwise from a trailing edge and back to it."""
+    pieces = [points[start : end + 1] for start, end in pairwise([0, *corners, len(points) - 1])]
+    curves: list[Curve] = [Spline(p) if len(p) > 2 else Segment(xy(p[0]), xy(p[1])) for p in pieces]
+    return Contour(tuple(curves), trailing=True)
