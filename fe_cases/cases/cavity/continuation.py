@@ -1,0 +1,105 @@
+"""From Stokes flow up to the Reynolds number asked for, in steps that Newton's method itself chooses."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Protocol
+
+from fe_cases.cases.cavity.problem import Cavity, fastest
+from fe_cases.core import parallel
+from fe_cases.core.arrays import Array
+from fe_cases.core.errors import SolveError
+from fe_cases.core.problem import options_of
+
+type Settled = Callable[[float], bool]
+
+_FIRST = 150.0  # a Reynolds number that Newton's method reaches from Stokes flow
+_ON_THE_WAY = 3e-3  # the accuracy of a flow that only serves as a start
+_SHORTEST = 0.01  # step, over the Reynolds number
+
+
+class Equations(Protocol):
+    def stokes(self) -> Array: ...
+
+    def newton(self, start: Array, reynolds: float, settled: Settled, inertia: float = 0.0) -> Array:
+        """Take steps until one, measured against psi, has `settled`. With `inertia` each is a time step 1 / inertia."""
+
+
+@dataclass
+class Contraction:
+    """Ends Newton's method at a small step. Gives up once the steps stop shrinking, lest they land on another branch."""
+
+    accuracy: float
+    steps: list[float] = field(default_factory=list)
+
+    def __call__(self, step: float) -> bool:
+        if not step <= max(0.7 * self.steps[-1] if self.steps else 0.6, self.accuracy):
+            raise SolveError("Newton's method does not converge")
+        self.steps.append(step)
+        return step <= self.accuracy
+
+
+def steady(
+    problem: Cavity, method: str, equations: Equations, tolerance: float, guess: Array | None = None
+) -> tuple[Array, tuple[str, ...]]:
+    """The flow, from a guess or else from rest, and the warnings that the way there gave."""
+    speed = fastest(problem)
+    target = problem.reynolds * speed
+    if not target:
+        return equations.stokes(), ()
+    accuracy = max(1e-3 * math.sqrt(tolerance), 1e-10)  # what is left after a step is about its square
+    if guess is not None:
+        try:
+            return equations.newton(guess, target, Contraction(accuracy)), ()
+        except SolveError:
+            pass
+
+    def stopped(cause: str) -> SolveError:
+        return SolveError(
+            f"the last Reynolds number reached was {reached / speed:.4g}, of {problem.reynolds:g}: {cause}"
+        )
+
+    seconds, start = options_of(problem, method).max_seconds, time.perf_counter()
+    flow, reached, step = equations.stokes(), 0.0, _FIRST
+    warnings: list[str] = []
+    while reached < target:
+        if any(parallel.gathered(time.perf_counter() - start > seconds)):
+            raise stopped(f"[{method}] max_seconds = {seconds:g} ran out")
+        stuck = step < _SHORTEST * max(reached, 1.0)
+        trial = min(1.1 * reached if stuck else reached + step, target)
+        settled = Contraction(accuracy if trial == target else _ON_THE_WAY)
+        try:
+            flow = equations.newton(_evolved(equations, flow, trial) if stuck else flow, trial, settled)
+        except SolveError:
+            if stuck:
+                raise stopped("no steady flow was found beyond it, or the cells are too coarse for one") from None
+            step = (trial - reached) / 3
+            continue
+        if stuck:
+            warnings.append(
+                f"the flow that grows from rest ends near Re = {reached / speed:.3g} and gives way to this one; "
+                "other steady flows may exist"
+            )
+        step = (trial - reached) * (2.5 if len(settled.steps) <= 3 else 1.5 if len(settled.steps) == 4 else 1.0)
+        reached = trial
+    return flow, tuple(warnings[:1])
+
+
+def _evolved(equations: Equations, flow: Array, reynolds: float) -> Array:
+    """Past a fold there is no steady flow nearby. Let time run, in ever longer steps, until the fluid finds another."""
+    changes: list[float] = []
+
+    def once(change: float) -> bool:
+        changes.append(change)
+        return True
+
+    interval = 1.0
+    for _ in range(60):
+        later = equations.newton(flow, reynolds, once, 1 / interval)
+        if changes[-1] < 0.15:
+            flow = later
+            if interval > 1e3:
+                return flow
+        interval *= min(0.05 / (changes[-1] + 0.01), 2.0) if changes[-1] < 0.15 else 0.25
+    raise SolveError("the flow does not come to rest")

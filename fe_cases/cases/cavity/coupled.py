@@ -1,0 +1,69 @@
+"""The weak form: psi and omega in one continuous space (Ciarlet and Raviart, 1974), as one system.
+
+    integral grad omega . grad q + Re (u . grad omega) q = 0              for all q that are 0 on every wall
+    integral grad psi . grad r - omega r = wall integral of slip r        for all r that are 0 on symmetry lines
+
+A wall's speed is a natural term, so the vorticity on it needs no formula. A flow is [psi, omega][node].
+"""
+
+import numpy as np
+
+from fe_cases.cases.cavity.continuation import Settled
+from fe_cases.cases.cavity.problem import Cavity, slips, solid
+from fe_cases.core import parallel
+from fe_cases.core.arrays import Array, clockwise, dot
+from fe_cases.fem.newton import newton
+from fe_cases.fem.sites import Cells, Sides
+from fe_cases.fem.space import Space
+from fe_cases.fem.system import System
+
+
+_BALANCE = 20  # of psi's unit against omega's: round-off grows below 3, and pivots run short above 300
+
+
+class Coupled:
+    def __init__(self, problem: Cavity, space: Space) -> None:
+        self._space, self._petsc = space, problem.fem.petsc
+        self._cells = Cells(space, space.degree - 2 if problem.reynolds and space.degree > 2 else 0)
+        self._stiffness, self._mass = self._cells.stiffness(), self._cells.mass()
+        outer = space.mesh.across < 0
+        self._fixed = np.array([space.on(outer), space.on(outer & ~solid(problem)[space.mesh.marks])])
+        walls = Sides(space, outer, 0)
+        self.load = np.array([np.zeros(space.size), walls.load(slips(problem)[walls.marks, None])])
+        # Cells differ in size by many orders. In these units of psi and omega all their matrices are alike, and the
+        # factorisation finds its pivots.
+        lengths = _BALANCE * np.sqrt(space.added(space.assembled(self._mass.diagonal(axis1=1, axis2=2))))
+        self._units = np.array([lengths, 1 / lengths])
+
+    def stokes(self) -> Array:
+        with self._system(np.zeros_like(self._mass), self._stiffness) as system:
+            return self._units * system.solve(self._units * self.load)
+
+    def newton(self, start: Array, reynolds: float, settled: Settled, inertia: float = 0.0) -> Array:
+        cells, units = self._cells, self._units
+
+        def residual(scaled: Array) -> Array:
+            slopes = cells.gradients(flow := units * scaled)
+            sources = [-cells.values(flow[1]), reynolds * dot(clockwise(slopes[0]), slopes[1])]
+            return units * ((cells.flux_load(slopes) + cells.load(sources))[::-1] - self.load)
+
+        def linearised(scaled: Array) -> System:
+            velocity, swirl = reynolds * clockwise(cells.gradients(units * scaled))
+            diffusion = self._stiffness + reynolds * inertia * self._mass if inertia else self._stiffness
+            return self._system(cells.transport(-swirl), diffusion + cells.transport(velocity))
+
+        def small(scaled: Array, step: Array) -> bool:
+            own = np.abs(units[0] * [step[0], scaled[0]]).max(axis=1, initial=0)
+            change, size = np.max(parallel.gathered(own), axis=0)
+            return settled(change / size)
+
+        start = np.where(self._fixed, 0.0, start / units)
+        return units * newton(self._space, start, residual, linearised, lambda *_: 1.0, small)
+
+    def _system(self, by_psi: Array, by_omega: Array) -> System:
+        """With these derivatives of the first equation."""
+        matrices = np.block([[by_psi, by_omega], [self._stiffness, -self._mass]])
+        units = np.hstack(self._units[:, self._space.nodes])
+        matrices *= units[:, :, None]
+        matrices *= units[:, None]
+        return System(self._space, matrices, self._fixed, definite=False, petsc=self._petsc)

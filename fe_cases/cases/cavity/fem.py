@@ -1,0 +1,112 @@
+"""The cavity by finite elements.
+
+A cheap first solve climbs to the Reynolds number and shows where the main vortex is. The cells there are halved, and
+each level then starts from the one before. Stokes flow takes one linear solve a level.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from fe_cases.cases.cavity import readings
+from fe_cases.cases.cavity.continuation import steady
+from fe_cases.cases.cavity.coupled import Coupled
+from fe_cases.cases.cavity.layout import focused, mesh
+from fe_cases.cases.cavity.problem import Cavity, corners, fastest, layer_reynolds, singular
+from fe_cases.cases.cavity.vortices import located, main_vortex
+from fe_cases.core import parallel
+from fe_cases.core.arrays import Array, clockwise, norm
+from fe_cases.core.field import Field
+from fe_cases.core.method import Level, Solution
+from fe_cases.fem.probes import Probes
+from fe_cases.fem.sampling import sampled
+from fe_cases.fem.sites import Sites
+from fe_cases.fem.space import Space
+from fe_cases.meshing.mesh import Mesh
+from fe_cases.meshing.refinement import at_level
+from fe_cases.studies.ladders import first_degree, rising_degree
+
+_SCOUT = Level(1e-2, degree=4, layers=6)
+
+
+@dataclass(frozen=True)
+class Flow:
+    coarse: Mesh
+    space: Space
+    nodal: Array  # [psi, omega][node]
+    vortices: Array
+    warnings: tuple[str, ...]
+
+
+def levels(problem: Cavity, tolerance: float) -> Iterator[Level]:
+    """The vorticity is two derivatives of psi, so the ladder starts high: higher still with boundary layers."""
+    return rising_degree(tolerance, min(first_degree(tolerance) + (3 if layer_reynolds(problem) > 50 else 2), 10))
+
+
+def solve(problem: Cavity, level: Level, previous: Solution | None) -> Solution:
+    if previous:
+        start, coarse, before = previous.state, previous.state.coarse, previous.state.vortices
+    else:
+        start, before = _flow(problem, mesh(problem.replace({"fem.size": None})), _SCOUT, None), None
+        coarse = mesh(problem) if problem.fem.size else start.coarse
+        if len(start.vortices) and not problem.fem.size:
+            coarse = focused(coarse, start.vortices[main_vortex(problem, start.vortices)[0], 2:4])
+    flow = _flow(problem, coarse, level, start)
+    view = readings.View(
+        partial(_sample, flow.space, flow.nodal), flow.vortices, before, _blur(problem, flow.space.mesh)
+    )
+    return Solution(
+        readings.values(problem, view),
+        2 * flow.space.unknowns,
+        readings.tables(problem, view),
+        partial(_fields, flow.space, fastest(problem) * flow.nodal),
+        (*readings.cautions(problem), *flow.warnings),
+        state=flow,
+    )
+
+
+def _flow(problem: Cavity, coarse: Mesh, level: Level, start: Flow | None) -> Flow:
+    space = Space(at_level(coarse, level), level.degree)
+    guess = _carried(start, space) if start and problem.reynolds else None
+    nodal, warnings = steady(problem, "fem", Coupled(problem, space), level.tolerance, guess)
+    vortices = located(problem, partial(_sample, space, nodal), _peaks(space, nodal[0]))
+    return Flow(coarse, space, nodal, vortices, warnings or (start.warnings if start else ()))
+
+
+def _carried(flow: Flow, space: Space) -> Array:
+    """The flow at the nodes of another space, whose ranks may hold other parts of the cavity."""
+    parts = parallel.gathered(space.points)
+    first = sum(map(len, parts[: space.comm.rank]))
+    batches = np.array_split(np.concatenate(parts), 1 + sum(map(len, parts)) // 20_000)
+    return np.hstack([Probes(flow.space, batch).values(flow.nodal) for batch in batches])[:, first : first + space.size]
+
+
+def _sample(space: Space, nodal: Array, points: Array) -> Array:
+    probes = Probes(space, points)
+    return np.vstack([probes.values(nodal), clockwise(probes.gradients(nodal[0])).T])
+
+
+def _peaks(space: Space, psi: Array) -> Array:
+    """[psi, x, y] of the nodes that stand further from zero than their neighbours."""
+    even = space.element.nodes @ [[1, 0], [0.5, 0.75**0.5]]
+    neighbours = np.argsort(norm(even[:, None] - even), axis=1)[:, 1:13]
+    own = psi[space.nodes]
+    beaten = (np.sign(own)[..., None] * own[:, neighbours] > np.abs(own)[..., None]).any(axis=2)
+    peaks = np.flatnonzero(((space.added(space.assembled(beaten)) == 0) & (psi != 0))[: space.owned])
+    return np.concatenate(parallel.gathered(np.column_stack([psi[peaks], space.points[peaks]])))
+
+
+def _blur(problem: Cavity, mesh: Mesh) -> Array:
+    """The size of the cells at each corner. A polynomial sees some way into one, unless the corner is singular."""
+    tips = norm(mesh.points - corners(problem)[:, None]).argmin(axis=1)
+    return np.array([norm(mesh.sides[mesh.cells == tip]).max() for tip in tips]) * np.where(singular(problem), 2, 0.3)
+
+
+def _fields(space: Space, nodal: Array) -> dict[str, Field]:
+    def arrays(sites: Sites) -> dict[str, Array]:
+        psi, vorticity = sites.values(nodal)
+        return {"psi": psi, "vorticity": vorticity, "velocity": clockwise(sites.gradients(nodal[0]))}
+
+    return sampled(space, arrays)

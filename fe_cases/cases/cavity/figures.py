@@ -1,0 +1,83 @@
+"""The cavity's pictures, and the tables that a run prints."""
+
+from typing import Any
+
+import numpy as np
+
+from fe_cases.cases.cavity.problem import Cavity, corners, fastest, solid
+from fe_cases.core.field import Field
+from fe_cases.core.table import Table
+from fe_cases.figures.chart import Chart, Drawing, Series
+from fe_cases.figures.page import Figure
+from fe_cases.figures.scene import Lines, Scene, contours, typical_range
+from fe_cases.studies.result import Result
+
+_LISTED = 8  # lesser vortices; the saved table has all
+
+
+def summary(result: Result) -> dict[str, Table]:
+    lesser = result.tables["lesser_vortices"]
+    listed = {"lesser_vortices": Table(lesser.columns, lesser.rows[:_LISTED])} if lesser.rows else {}
+    return {**listed, "center_line_extrema": result.tables["center_line_extrema"]}
+
+
+def figures(result: Result) -> dict[str, Figure]:
+    upright, level = result.tables["vertical_center_line"], result.tables["horizontal_center_line"]
+    charts = [
+        Chart("", "u at x = 0.5", "y", [Series("", upright["u"], upright["y"])]),
+        Chart("", "x", "v at half the depth", [Series("", level["x"], level["v"])]),
+    ]
+
+    def draw(figure: Any) -> None:
+        for chart, axes in zip(charts, figure.subplots(1, 2), strict=True):
+            chart.draw(axes)
+
+    return {**_scenes(result), "center_lines": Drawing("Velocity on the centre lines", draw, (9.5, 4.5))}
+
+
+def _scenes(result: Result) -> dict[str, Figure]:
+    problem, fields = result.problem, result.fields
+    if "solution" not in fields or not isinstance(problem, Cavity):
+        return {}
+    flow, ends = fields["solution"], corners(problem)
+    sides = np.stack([ends, np.roll(ends, -1, axis=0)], axis=1)
+    walls = Lines(Field.of_lines(sides[solid(problem)]).to_pyvista(), "black", 3)
+    speed, peak = fastest(problem) or 1.0, abs(result["vortex_psi"].value)
+    spin = min(max(map(abs, typical_range(flow, "vorticity", 0.9))), 3 * abs(result["vortex_vorticity"].value)) or 1.0
+    streamlines = [Lines(contours(flow, "psi", levels), color) for color, levels in _levels(result).items()]
+    swirls = Lines(contours(flow, "vorticity", spin * np.linspace(-1.5, 1.5, 16)), "black", 0.7)
+    flow = flow.copy()
+    flow["speed"] = speed * np.linalg.norm(flow["velocity"] / speed, axis=1)
+    paces = Lines(contours(flow, "speed", speed * np.arange(1, 10) / 10), "white", 0.7)
+    at = f" at Re = {problem.reynolds:g}"
+    scenes: dict[str, Figure] = {
+        "psi": Scene(
+            f"Streamlines{at}: clockwise (black), anticlockwise (red)",
+            flow,
+            "psi",
+            [*streamlines, walls],
+            colors="coolwarm",
+            limits=(-peak, peak),
+        ),
+        "vorticity": Scene(
+            f"Vorticity{at}", flow, "vorticity", [swirls, walls], colors="coolwarm", limits=(-1.5 * spin, 1.5 * spin)
+        ),
+        "velocity": Scene(f"Speed{at}", flow, "speed", [paces, walls], limits=(0, speed)),
+    }
+    if "mesh" in fields:
+        scenes["mesh"] = Scene(
+            "Mesh, graded towards the corners", flow, None, [Lines(fields["mesh"], "slategray", 0.7)]
+        )
+    return scenes
+
+
+def _levels(result: Result) -> dict[str, list[float]]:
+    """Even levels for the main vortex. An eddy may be millions of times weaker, so each gets some of its own."""
+    main = result["vortex_psi"].value
+    levels = [main * share for share in (0.001, 0.01, *np.linspace(0.05, 0.95, 10))]
+    served: list[float] = [main]
+    for psi in result.tables["lesser_vortices"]["psi"][:_LISTED]:
+        if not any(0.3 < psi / other <= 1.001 for other in served):
+            served.append(psi)
+            levels += [psi * share for share in (0.03, 0.25, 0.55, 0.85)]
+    return {"black": [level for level in levels if level < 0], "firebrick": [level for level in levels if level > 0]}

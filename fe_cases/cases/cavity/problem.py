@@ -1,0 +1,113 @@
+"""Steady flow in the box 0 < x < 1, 0 < y < depth, driven by sliding walls.
+
+    -laplace psi = omega,    laplace omega = Re (u omega_x + v omega_y),    u = psi_y,  v = -psi_x
+
+psi is 0 on every wall. A solid wall sets its outward slope, and a symmetry line sets omega = 0.
+The solvers work in units of the fastest wall's speed.
+"""
+
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import Field, PlainValidator, model_validator
+
+from fe_cases.core.arrays import Array
+from fe_cases.core.errors import InputError, place
+from fe_cases.core.model import AnyCase, Count, Model, Number, Points
+from fe_cases.core.problem import FemOptions, Options, Problem
+
+WALLS = ("bottom", "right", "top", "left")  # wall i runs anticlockwise from corner i
+ALONG = np.array([[1.0, 0.0], [0.0, 1.0], [-1.0, 0.0], [0.0, -1.0]])  # in that direction
+
+
+def _wall(given: Any) -> float | str:
+    if isinstance(given, str) and given.lower() == "symmetry":
+        return "symmetry"
+    if isinstance(given, bool) or not isinstance(given, int | float) or not abs(given) <= 1e50:
+        raise InputError(f'should be a speed of at most 1e50, or "symmetry", not {given!r:.60}')
+    return float(given)
+
+
+Wall = Annotated[float | str, PlainValidator(_wall)]
+
+
+class Walls(Model):
+    top: Wall = 1.0
+    bottom: Wall = 0.0
+    left: Wall = 0.0
+    right: Wall = 0.0
+
+
+class GridOptions(Options):
+    grid: tuple[Annotated[Count, Field(ge=4)], Annotated[Count, Field(ge=4)]] | None = None
+
+    @property
+    def fixed(self) -> bool:
+        return self.grid is not None
+
+
+class Cavity(Problem):
+    """The width is 1, and `reynolds` is 1 / viscosity. A wall slides along +x or +y, or is a line of "symmetry"."""
+
+    methods: ClassVar = ("fem", "fd")
+
+    case: Annotated[Literal["cavity"], AnyCase] = "cavity"
+    reynolds: Annotated[Number, Field(ge=0)] = 0.0
+    depth: Annotated[Number, Field(ge=0.01, le=100)] = 1.0
+    walls: Walls = Walls()
+    probes: Points = ()
+    fem: FemOptions = FemOptions()
+    fd: GridOptions = GridOptions()
+
+    @model_validator(mode="after")
+    def _fits(self) -> Self:
+        for number, (x, y) in enumerate(self.probes):
+            if not (-1e-12 <= x <= 1 + 1e-12 and -1e-12 <= y / self.depth <= 1 + 1e-12):
+                raise InputError(
+                    f"probes.{number}: {place((x, y))} lies outside the cavity; "
+                    f"keep 0 <= x <= 1 and 0 <= y <= {self.depth:g}"
+                )
+        return self
+
+
+def corners(problem: Cavity) -> Array:
+    return np.array([[0, 0], [1, 0], [1, problem.depth], [0, problem.depth]], dtype=float)
+
+
+def solid(problem: Cavity) -> Array:
+    """Which walls are not symmetry lines."""
+    return np.array([getattr(problem.walls, name) != "symmetry" for name in WALLS])
+
+
+def fastest(problem: Cavity) -> float:
+    return float(np.abs(_speeds(problem)).max())
+
+
+def layer_reynolds(problem: Cavity) -> float:
+    """The Reynolds number that sizes the cells: of the fastest wall and the shorter side, within what can be solved."""
+    return min(max(problem.reynolds * fastest(problem) * min(problem.depth, 1.0), 1.0), 30_000.0)
+
+
+def slips(problem: Cavity) -> Array:
+    """The outward slope of psi on each wall, which is its clockwise speed."""
+    return -ALONG.sum(axis=1) * _speeds(problem) / (fastest(problem) or 1)
+
+
+def singular(problem: Cavity) -> Array:
+    """Which corners end a sliding wall. There the velocity jumps, and the vorticity grows like 1 / r."""
+    sliding = slips(problem) != 0
+    return sliding | np.roll(sliding, 1)
+
+
+def clearances(problem: Cavity, points: Array) -> Array:
+    """[point, wall]: the distances."""
+    x, y = points.T
+    return np.column_stack([y, 1 - x, problem.depth - y, x])
+
+
+def probes(problem: Cavity) -> Array:
+    return np.clip(np.reshape(problem.probes, (-1, 2)), 0, [1, problem.depth])
+
+
+def _speeds(problem: Cavity) -> Array:
+    return np.array([0.0 if isinstance(wall := getattr(problem.walls, name), str) else wall for name in WALLS])

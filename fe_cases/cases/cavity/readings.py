@@ -1,0 +1,157 @@
+"""The quantities and tables of a flow, whichever method found it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fe_cases.cases.cavity.problem import (
+    ALONG,
+    Cavity,
+    clearances,
+    corners,
+    fastest,
+    probes,
+    singular,
+    slips,
+    solid,
+)
+from fe_cases.cases.cavity.vortices import Sampler, changes, main_vortex
+from fe_cases.core.arrays import Array, norm, pair
+from fe_cases.core.errors import SolveError, place
+from fe_cases.core.method import Value
+from fe_cases.core.table import Table
+
+_UNSTEADY = 8000  # the square cavity starts to oscillate a little above this Reynolds number
+# Where Ghia, Ghia and Shin (1982), and most papers since, give u and v.
+_HEIGHTS = [547, 625, 703, 1016, 1719, 2813, 4531, 6172, 7344, 8516, 9531, 9609, 9688, 9766]
+_WIDTHS = [625, 703, 781, 938, 1563, 2266, 2344, 8047, 8594, 9063, 9453, 9531, 9609, 9688]
+_STATIONS = [np.union1d(np.arange(0, 10_001, 50), published) / 10_000 for published in (_HEIGHTS, _WIDTHS)]
+
+
+@dataclass(frozen=True)
+class View:
+    """A level, as a method shows it."""
+
+    sample: Sampler
+    vortices: Array
+    before: Array | None  # the vortices of the level before
+    blur: Array  # [corner]: the distance from it within which the cells are too coarse to trust
+
+
+def values(problem: Cavity, view: View) -> dict[str, Value]:
+    speed, short = fastest(problem), min(problem.depth, 1.0)
+    main, doubt = _main(problem, view) if speed else (np.array([0, 0, np.nan, np.nan]), np.zeros(4))
+    quantities = {
+        "vortex_psi": Value(speed * main[0], noise=speed * doubt[0]),
+        "vortex_center": Value(main[2:4], labels=(("x", "y"),), noise=doubt[2:4]),
+        "vortex_vorticity": Value(speed * main[1], speed / short, noise=speed * doubt[1]),
+    }
+    if problem.probes:
+        points = probes(problem)
+        velocity, known = _on_walls(problem, points, view.sample(points)[2:].T)
+        # Until cells part a probe from a corner, levels can agree and all be wrong.
+        hidden = (_blurred(problem, view, points) & singular(problem)).any(axis=1) & ~known
+        labels = (tuple(map(place, problem.probes)), ("u", "v"))
+        quantities["probe_velocity"] = Value(speed * velocity, speed, labels=labels, noise=speed * hidden[:, None])
+    return quantities
+
+
+def tables(problem: Cavity, view: View) -> dict[str, Table]:
+    speed, sample = fastest(problem), view.sample
+    y, x = problem.depth * _STATIONS[0], _STATIONS[1]
+    (u, upright), (v, level) = _on_center_lines(problem, sample, y, x)
+    brackets = [
+        np.linspace(*line[np.clip([i - 1, i + 1], 0, len(line) - 1)], 33)
+        for line, profile in ((y, u), (x, v))
+        for i in (profile.argmin(), profile.argmax())
+    ]
+    (near_u, _), (near_v, _) = _on_center_lines(problem, sample, np.ravel(brackets[:2]), np.ravel(brackets[2:]))
+    tops = [
+        _top(*both)
+        for both in zip(brackets, np.r_[near_u, near_v].reshape(4, -1) * [[-1], [1], [-1], [1]], strict=True)
+    ]
+    extrema = [
+        (name, sign * speed * height + 0.0, *((0.5, at) if name[0] == "u" else (at, problem.depth / 2)))
+        for name, sign, (at, height) in zip(("u_min", "u_max", "v_min", "v_max"), (-1, 1, -1, 1), tops, strict=True)
+    ]
+    return {
+        "vertical_center_line": Table.from_columns({"y": y, "u": speed * u, "vorticity": speed * upright}),
+        "horizontal_center_line": Table.from_columns({"x": x, "v": speed * v, "vorticity": speed * level}),
+        "center_line_extrema": Table.from_rows(("extremum", "value", "x", "y"), extrema),
+        "lesser_vortices": _lesser(problem, view),
+    }
+
+
+def cautions(problem: Cavity) -> tuple[str, ...]:
+    if not fastest(problem):
+        return ("no wall slides, so the fluid is at rest and vortex_center has no value",)
+    points = probes(problem)
+    torn = np.isnan(_on_walls(problem, points, np.zeros_like(points))[0][:, 0])
+    warnings = [
+        f"the velocity jumps at the corner {place(at)}, and has no value" for at in np.unique(points[torn], axis=0)
+    ]
+    reynolds = problem.reynolds * fastest(problem) * np.max(np.abs(slips(problem)) * np.tile([1, problem.depth], 2))
+    if reynolds >= _UNSTEADY:
+        warnings.append(
+            f"the steady flow is probably unstable: a wall's speed and length give a Reynolds number of {reynolds:g}, "
+            f"and from about {_UNSTEADY} a real flow oscillates"
+        )
+    return tuple(warnings)
+
+
+def _main(problem: Cavity, view: View) -> tuple[Array, Array]:
+    """The main vortex, and how far off it is if a rival that this level cannot tell from it proves the stronger."""
+    found, before = view.vortices, view.before
+    if not len(found):
+        raise SolveError("the cells are too coarse to hold a vortex")
+    main, twins = main_vortex(problem, found)
+    change = np.zeros(len(found)) if before is None else np.nan_to_num(changes(problem, found, before), posinf=0)
+    rivals = abs(found[main, 0]) - np.abs(found[:, 0]) < change[main] + change
+    rivals[twins] = False
+    return found[main], np.abs(found[rivals] - found[main]).max(axis=0, initial=0)
+
+
+def _lesser(problem: Cavity, view: View) -> Table:
+    """Ripples of the discrete solution are left out: they are flat, or change with the level."""
+    found, before = view.vortices, view.before
+    strength = np.abs(found[:, 0])
+    change = np.full(len(found), np.nan) if before is None else changes(problem, found, before)
+    real = (found[:, 4] > 1e-3) & (strength > 1e-6 * strength[:1] if before is None else change < 0.3 * strength)
+    real &= ~_blurred(problem, view, found[:, 2:4]).any(axis=1)
+    if len(found):
+        main, twins = main_vortex(problem, found)
+        real[twins], real[main] = True, False
+    speed = fastest(problem)
+    rows = np.column_stack([speed * found[:, :2], found[:, 2:4], speed * change])[real]
+    return Table.from_rows(("psi", "vorticity", "x", "y", "psi_change"), rows)
+
+
+def _blurred(problem: Cavity, view: View, points: Array) -> Array:
+    return norm(points[:, None] - corners(problem)) < view.blur
+
+
+def _on_walls(problem: Cavity, points: Array, velocity: Array) -> tuple[Array, Array]:
+    """The velocities with what the walls prescribe put in, and which points lie on a solid wall."""
+    touching = clearances(problem, points) <= 0
+    held = touching & solid(problem)
+    velocity = np.where(touching @ np.abs(ALONG[:, ::-1]) > 0, 0.0, velocity)
+    velocity = np.where(held.any(axis=1, keepdims=True), -(held * slips(problem)) @ ALONG + 0.0, velocity)
+    velocity[(touching & np.roll(touching, 1, axis=1) & singular(problem)).any(axis=1)] = np.nan
+    return velocity, held.any(axis=1)
+
+
+def _on_center_lines(problem: Cavity, sample: Sampler, y: Array, x: Array) -> tuple[Array, Array]:
+    """[u, vorticity] up the middle, and [v, vorticity] across it."""
+    points = np.concatenate([pair(0.5, y), pair(x, problem.depth / 2)])
+    flow = sample(points)
+    u, v = _on_walls(problem, points, flow[2:].T)[0].T
+    return np.array([u, flow[1]])[:, : len(y)], np.array([v, flow[1]])[:, len(y) :]
+
+
+def _top(places: Array, heights: Array) -> tuple[float, float]:
+    """The place and the height of a maximum, from a parabola through even samples."""
+    i = int(heights.argmax())
+    if i in (0, len(places) - 1):
+        return places[i], heights[i]
+    slope, bend = (heights[i + 1] - heights[i - 1]) / 2, (heights[i] - heights[i - 1]) + (heights[i] - heights[i + 1])
+    return places[i] + slope / bend * (places[1] - places[0]), heights[i] + slope**2 / (2 * bend)

@@ -1,0 +1,95 @@
+"""Vortices: the extrema of psi, found between the nodes of either method."""
+
+from collections.abc import Callable
+from itertools import product
+
+import numpy as np
+
+from fe_cases.cases.cavity.problem import Cavity, clearances, corners, slips, solid
+from fe_cases.core.arrays import Array, clockwise, dot, norm
+
+type Sampler = Callable[[Array], Array]  # [psi, vorticity, u, v][point]
+
+_STAR = 1e-3 * np.array([[0, 0], [1, 0], [0, 1], [-1, 0], [0, -1]])
+_FAINTEST = 1e-13  # of the strongest psi: the rest is round-off
+_MOST = 200
+
+
+def located(problem: Cavity, sample: Sampler, peaks: Array) -> Array:
+    """[vortex][psi, vorticity, x, y, roundness], strongest first, from the nodes [psi, x, y] where |psi| peaks.
+
+    The roundness is about 1 for a plain vortex, and 0 on a ridge.
+    """
+    peaks = peaks[np.argsort(-np.abs(peaks[:, 0]), kind="stable")[:_MOST]]
+    peaks = peaks[np.abs(peaks[:, 0]) > _FAINTEST * np.abs(peaks[:1, 0])]
+    found, trial, sign = np.zeros((len(peaks), 5)), peaks[:, 1:].copy(), np.sign(peaks[:, 0])
+    room = clearances(problem, trial).min(axis=1)
+    reach, last, going = 0.3 * room, np.zeros(len(peaks), bool), np.arange(len(peaks))
+    for _ in range(30):
+        if not len(going):
+            break
+        at, size = trial[going], clearances(problem, trial[going]).min(axis=1)
+        star = sample((at + size[:, None] * _STAR[:, None]).reshape(-1, 2)).reshape(4, 5, -1)
+        step, bend = _uphill(-sign[going, None] * clockwise(np.moveaxis(star[2:], 0, -1)), 1e-3 * size)
+        height, moved = sign[going] * star[0, 0], norm(at - found[going, 2:4])
+        higher = height >= (1 - 1e-13) * np.abs(found[going, 0])
+        found[going[higher]] = np.column_stack([*star[:2, 0], at, bend * size**2 / np.maximum(height, 1e-300)])[higher]
+        # The slope jumps a little between cells, so a top on an edge is closed in on.
+        reach[going] = np.where(higher, np.minimum(reach[going], 0.5 * size), moved / 4)
+        step = np.where(higher[:, None], step, at - found[going, 2:4])
+        length = np.minimum(norm(step), reach[going])
+        trial[going] = found[going, 2:4] + step * (length / np.maximum(norm(step), 1e-300))[:, None]
+        # Rivals of the strongest are wanted in full. A weak vortex has fewer digits to find.
+        close = np.where(np.abs(peaks[going, 0]) > 0.9 * abs(peaks[0, 0]), 1e-7, 1e-3) * room[going]
+        last[going], going = length < close, going[~last[going]]
+    found = found[np.argsort(-np.abs(found[:, 0]), kind="stable")]
+    return found[~np.tril(_beside(problem, found, found, 0.03), -1).any(axis=1) & (found[:, 0] != 0)]
+
+
+def main_vortex(problem: Cavity, found: Array) -> tuple[int, Array]:
+    """Which is the strongest (of equal ones the uppermost, then the leftmost), and which ones equal it.
+
+    A mesh makes equal vortices differ a little, so equality is read from the symmetries of the problem.
+    """
+    images = np.repeat(found[:1], len(places := _images(problem, found[0, 2:4])), axis=0)
+    images[:, 2:4] = places[np.lexsort((places[:, 0], -places[:, 1]))]
+    gaps = norm(images[:, None, 2:4] - found[:, 2:4])
+    nearest = gaps.argmin(axis=1)
+    # Past a bifurcation a flow may lack the symmetry of its walls.
+    twins = nearest[np.abs(found[nearest, 0]) > 0.98 * abs(found[0, 0])]
+    return int(twins[0]), twins
+
+
+def changes(problem: Cavity, found: Array, before: Array) -> Array:
+    """By how much each vortex's psi differs from the level before; infinite if it was not there."""
+    differences = np.abs(found[:, None, 0] - before[:, 0])
+    return np.min(differences, axis=1, initial=np.inf, where=_beside(problem, found, before, 0.3))
+
+
+def _uphill(slopes: Array, spacing: Array) -> tuple[Array, Array]:
+    """Newton's step to a top, turned away from a saddle, from the slopes on a star. Also the weaker curvature."""
+    hessian = np.stack([slopes[1] - slopes[3], slopes[2] - slopes[4]], axis=1) / (2 * spacing[:, None, None])
+    bends, axes = np.linalg.eigh(-(hessian + hessian.mT) / 2)
+    shares = dot(axes.mT, slopes[0][:, None]) / np.maximum(np.abs(bends), 1e-100)
+    shares[:, 0] += np.where(bends[:, 0] < 0, np.copysign(30 * spacing, shares[:, 0]), 0)
+    return dot(axes, shares[:, None]), bends[:, 0]
+
+
+def _beside(problem: Cavity, a: Array, b: Array, share: float) -> Array:
+    """[a, b]: whether two vortices turn alike, and lie within a share of their distance from the walls."""
+    room = clearances(problem, a[:, 2:4]).min(axis=1, keepdims=True)
+    return (norm(a[:, None, 2:4] - b[:, 2:4]) < share * room) & (a[:, :1] * b[:, 0] > 0)
+
+
+def _images(problem: Cavity, point: Array) -> Array:
+    """Of a point, under the mirrors and turns that keep the walls as they are. Stokes flow may also be reversed."""
+    middle, slip, hard = corners(problem)[2] / 2, slips(problem), solid(problem)
+    normals = np.array([[0, -1], [1, 0], [0, 1], [-1, 0]])
+    images = []
+    for swapped, across, up in product((False, True) if problem.depth == 1 else (False,), (1, -1), (1, -1)):
+        turn = np.diag([across, up])[:, :: -1 if swapped else 1]
+        onto = (normals @ turn.T @ normals.T).argmax(axis=1)
+        senses = (across * up * (-1 if swapped else 1),) if problem.reynolds else (1, -1)
+        if (hard[onto] == hard).all() and any((slip[onto] == sense * slip).all() for sense in senses):
+            images.append(middle + turn @ (point - middle))
+    return np.array(images)

@@ -1,0 +1,54 @@
+"""Preconditioned biconjugate gradients, for the unsymmetric systems of Newton's method on a grid."""
+
+from typing import Any
+
+import numpy as np
+from scipy.sparse.linalg import LinearOperator, bicg, splu
+
+from fe_cases.core.arrays import Array
+from fe_cases.core.errors import SolveError
+
+_PATIENCE = 12  # iterations, which cost about as much as new factors
+
+
+class BiCG:
+    """For a run of like matrices. The preconditioner is the LU factors of an earlier one, renewed when it is slow.
+
+    Incomplete factors are no cheaper on a fourth-order problem, which needs nearly all of their entries.
+    `order` is that of the elimination.
+    """
+
+    def __init__(self, order: Array) -> None:
+        self._order = order
+        self._preconditioner: Any = None
+
+    def solve(self, matrix: Any, load: Array) -> Array:
+        size = np.abs(load).max() or 1.0  # SciPy's test for a breakdown is absolute
+        matrix, load = matrix[self._order][:, self._order].tocsc(), load[self._order] / size
+        for _ in range(2):
+            if self._preconditioner is None:
+                self._preconditioner = _inverse(matrix)
+            x, failed = bicg(matrix, load, rtol=1e-7, maxiter=_PATIENCE, M=self._preconditioner)
+            if not failed:
+                return size * x[np.argsort(self._order)]
+            self._preconditioner = None
+        raise SolveError("BiCG did not converge")
+
+
+def dissection(numbers: Array) -> Array:
+    """The nodes [i, j] of a grid in an order that keeps factors sparse: two halves, then the line between them."""
+    if numbers.size <= 16:
+        return numbers.ravel()
+    lines = numbers if len(numbers) >= numbers.shape[1] else numbers.T
+    middle = len(lines) // 2
+    return np.concatenate([dissection(lines[:middle]), dissection(lines[middle + 1 :]), lines[middle]])
+
+
+def _inverse(matrix: Any) -> LinearOperator:
+    try:
+        factors = splu(matrix, permc_spec="NATURAL", diag_pivot_thresh=0)
+    except RuntimeError as error:
+        if "singular" in str(error):
+            raise SolveError("the difference equations are singular") from None
+        raise MemoryError from None
+    return LinearOperator(matrix.shape, factors.solve, lambda load: factors.solve(load, "T"), dtype=float)
