@@ -1,0 +1,1 @@
+"""Laminar flow along a rectangular duct, and the exercises on solving it by SOR."""

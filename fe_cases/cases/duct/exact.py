@@ -1,0 +1,133 @@
+"""The duct by its double Fourier series, for any walls and any source that breaks only along lines of the grid.
+
+With modes X_m and Y_n that fit the walls, of wavenumbers k_m and l_n, and c_mn the data's coefficients,
+
+    w = sum c_mn X_m(x) Y_n(y) / (aspect^2 k_m^2 + l_n^2).
+
+As it stands this is slow to converge, and near a wall hopelessly so. But 1 / K is the integral of exp(-K t) over t > 0,
+and for data f(x) g(y) the sum under that integral is a product of two heat flows on rods, each of which needs few
+terms. The integral is by the trapezoid rule in log t, which converges exponentially. Everything is done twice, with
+different terms and steps, and the difference is the error.
+"""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from fe_cases.cases.duct.panels import TERMS, panels, profiles
+from fe_cases.cases.duct.peak import maximum
+from fe_cases.cases.duct.problem import Duct, short_side
+from fe_cases.cases.duct.readings import TOUCHING, doubts, probes, quantities
+from fe_cases.cases.duct.rod import Rod, wavenumbers
+from fe_cases.cases.duct.walls import edges, held_ends, sides
+from fe_cases.core.arrays import Array, norm, pair
+from fe_cases.core.field import Field
+from fe_cases.core.method import Level, Solution, Value
+from fe_cases.fd.grids import stretched
+
+_INSIDE = 1 - 2.0**-51  # on a wall itself the images would cancel the wall's own data
+_ROUND_OFF = 1e-14
+
+
+@dataclass(frozen=True)
+class _Series:
+    problem: Duct
+    rods: list[Rod]
+    step: float  # in log t
+
+    def flow_rate(self) -> float:
+        return float(self._summed(*(rod.integral()[None] for rod in self.rods))[0, 0])
+
+    def on(self, x: Array, y: Array, slope: int | None = None) -> Array:
+        """w, or its derivative along an axis, at each x and each y."""
+        lines = [np.unique(np.clip(line, -_INSIDE, _INSIDE), return_inverse=True) for line in (x, y)]
+        count = max(rod.needed(at) for rod, (places, _) in zip(self.rods, lines, strict=True) for at in places) + 40
+        factors = [
+            np.array([rod.at(at, count, slope == axis) for at in places])[index]
+            for axis, (rod, (places, index)) in enumerate(zip(self.rods, lines, strict=True))
+        ]
+        return self._summed(*factors)
+
+    def _summed(self, x: Array, y: Array) -> Array:
+        weights = self.step * self.rods[0].times[: x.shape[1]]
+        weights[-1] /= -np.expm1(-self.step)  # for all the earlier times, at which nothing changes
+        # Each wall is an end of one rod, and a profile of the other.
+        y = np.concatenate([y[..., :-4], y[..., -2:], y[..., -4:-2]], axis=-1) * weights[:, None]
+        return x.reshape(len(x), -1) @ y.reshape(len(y), -1).T
+
+
+def solve(problem: Duct, level: Level, previous: Solution | None) -> Solution:
+    ends = panels(problem)
+    fine, rough = _series(problem, ends, TERMS, 0.25), _series(problem, ends, TERMS - 2, 0.28)
+    x, y = (_scan(problem, axis, line) for axis, line in enumerate(ends))
+    w, other = (series.on(x[1:-1:3], y[1:-1:3]) for series in (fine, rough))
+    size = np.abs(w).max()
+    floor = _ROUND_OFF * size + 2 * np.abs(w - other).max()
+
+    rate, top = fine.flow_rate(), maximum(problem, fine.on, x, y)
+    flow = Value(rate, noise=2 * abs(rate - rough.flow_rate()) + 4 * floor)
+    read, noise = np.reshape([_probed(fine, rough, p, floor) for p in probes(problem)], (-1, 2, 3)).swapaxes(0, 1)
+    value, gradient = Value(read[:, 0], noise=noise[:, 0]), Value(read[:, 1:], noise=noise[:, 1:])
+    values = quantities(problem, size, flow, Value(top.value, noise=top.noise + floor), value, gradient)
+    return Solution(values, fields=partial(_fields, fine, x, y), warnings=doubts(problem))
+
+
+def _series(problem: Duct, ends: list[Array], terms: int, step: float) -> _Series:
+    held, diffusivity = [held_ends(problem, axis) for axis in (0, 1)], (problem.aspect**2, 1.0)
+    slowest = sum(d * wavenumbers(two)[0] ** 2 for d, two in zip(diffusivity, held, strict=True))
+    times = np.exp(np.arange(np.log(40 / slowest), np.log(1e-36 / max(diffusivity)), -step))
+    along = enumerate(profiles(problem, ends, terms))
+    rods = [Rod(data, edges(problem, axis), held[axis], diffusivity[axis], times) for axis, data in along]
+    return _Series(problem, rods, step)
+
+
+def _scan(problem: Duct, axis: int, ends: Array) -> Array:
+    """Lines that show every top of w: a few to a panel, and more by the walls and breaks of a long duct."""
+    breaks = edges(problem, axis)
+    graded = stretched(breaks, np.full(len(breaks), 0.3 * short_side(problem)[axis]), 0.5, 2)
+    within = (ends[:-1, None] + np.diff(ends)[:, None] * [0, 1 / 3, 2 / 3])[np.diff(ends) > 1e-4].ravel()
+    return np.union1d(graded, within[np.abs(within[:, None] - graded).min(axis=1) > 1e-5])
+
+
+def _probed(fine: _Series, rough: _Series, point: Array, floor: float) -> tuple[Array, Array]:
+    """w, w_x and w_y, and their errors."""
+    (read, lever), (other, _) = _read(fine, point, 10, 0.1), _read(rough, point, 9, 0.2)
+    return read, 2 * np.abs(read - other) + floor * lever
+
+
+def _read(series: _Series, point: Array, count: int, share: float) -> tuple[Array, Array]:
+    """w, w_x and w_y, and by how much each magnifies round-off.
+
+    Close to a wall that holds a value the gradient is a difference of huge terms, so it is extrapolated from `count`
+    points further in, which span a share of the way to the nearest place where w is not smooth.
+    """
+    problem, unit = series.problem, np.array(short_side(series.problem))
+    apart = norm((pair(edges(problem, 0)[:, None], edges(problem, 1)) - point) / unit)
+    lines, weights, nearest = [point[:1], point[1:]], [np.ones(1), np.ones(1)], 0.1
+    for side in sides(problem):
+        if side.held and side.formula != 0:
+            axis = side.across
+            gap, parallel = 1 - side.end * point[axis], np.sort(1 - side.end * edges(problem, axis))[1]
+            span = share * unit[axis] * min(apart.min() if apart.min() > TOUCHING else 1e-5, parallel / unit[axis], 0.1)
+            if gap < 0.02 * span:
+                lines[axis] = side.end * (1 - span * np.sin(np.pi / 2 * (np.arange(count) + 0.5) / count) ** 2)
+                weights[axis] = _towards(lines[axis] - point[axis])
+            nearest = min(nearest, max(gap, span / 200) / unit[axis])
+    slopes = [weights[0] @ series.on(lines[0], lines[1], axis) @ weights[1] for axis in (0, 1)]
+    return np.r_[series.on(point[:1], point[1:])[0], slopes], np.r_[1, 1 / (nearest * unit)]
+
+
+def _towards(offsets: Array) -> Array:
+    """Lagrange's weights for the place from which these points are offset. Points that round to one share theirs."""
+    distinct, index, shared = np.unique(offsets, return_inverse=True, return_counts=True)
+    others = ~np.eye(len(distinct), dtype=bool)
+    ratios = np.divide(distinct, distinct - distinct[:, None], out=np.ones(others.shape), where=others)
+    return (ratios.prod(axis=1) / shared)[index]
+
+
+def _fields(series: _Series, x: Array, y: Array) -> dict[str, Field]:
+    x, y = (np.union1d(line, (line[1:] + line[:-1]) / 2) for line in (x, y))
+    w = series.on(x, y)
+    gradient = pair(*np.gradient(w, x, y, edge_order=2))
+    return {"solution": Field.on_grid(*np.meshgrid(x, y, indexing="ij"), w=w, gradient=gradient)}

@@ -1,0 +1,133 @@
+"""The duct by successive over-relaxation, on the five-point star or the bilinear nine-point stencil.
+
+In X = x / aspect the equation is Poisson's. A free wall has mirror points, and the flow rate is by the trapezoid rule.
+"""
+
+import math
+import time
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from fe_cases.cases.duct.grid import grid, interpolation
+from fe_cases.cases.duct.loads import hold, load
+from fe_cases.cases.duct.peak import highest_wall, maximum
+from fe_cases.cases.duct.problem import Duct, short_side
+from fe_cases.cases.duct.readings import doubts, probes, quantities
+from fe_cases.cases.duct.walls import edges, held_ends, joints
+from fe_cases.core.arrays import Array, pair
+from fe_cases.core.errors import SolveError
+from fe_cases.core.field import Field
+from fe_cases.core.method import Level, Solution, Value
+from fe_cases.core.table import Table
+from fe_cases.fd.sor import Axis, Sor
+
+_EPSILON = float(np.finfo(float).eps)
+
+
+@dataclass(frozen=True)
+class Nodes:
+    """w where the lines cross. Interpolation does not reach across the `ends` of an axis."""
+
+    lines: tuple[Array, Array]
+    ends: tuple[Array, Array]
+    w: Array
+
+    def on(self, x: Array, y: Array) -> Array:
+        """At each x and each y."""
+        (i, across, _), (j, up, _) = map(interpolation, self.lines, self.ends, (x, y))
+        rows = sum(across[:, k, None] * self.w[i[:, k]] for k in range(i.shape[1]))
+        return np.sum([up[:, k] * rows[:, j[:, k]] for k in range(j.shape[1])], axis=0)
+
+    def at(self, points: Array, count: int) -> Array:
+        """w, w_x and w_y, from so many lines each way."""
+        (i, a, da), (j, b, db) = map(partial(interpolation, count=count), self.lines, self.ends, points.T)
+        return np.einsum("kpi,pij,kpj->pk", [a, da, a], self.w[i[:, :, None], j[:, None]], [b, b, db])
+
+
+def system(problem: Duct, x: Array, y: Array, guess: Array | float = 0.0) -> Sor:
+    lumped = problem.fd.stencil == "five-point"
+    axes = Axis.of(x / problem.aspect, held_ends(problem, 0), lumped), Axis.of(y, held_ends(problem, 1), lumped)
+    sor = Sor(*axes, load(problem, x, y) / problem.aspect)
+    sor.u[:] = guess
+    hold(problem, x, y, sor.u)
+    return sor
+
+
+def solve(problem: Duct, level: Level, previous: Solution | None) -> Solution:
+    x, y = grid(problem, level.splits)
+    sor = system(problem, x, y, previous.state.on(x, y) if previous else 0.0)
+    omega = problem.fd.omega or sor.best_omega()
+    accuracy = 0.0 if problem.fd.fixed else 1e-6 * level.tolerance
+    changes, noise = _relax(sor, omega, accuracy, problem.fd.max_seconds)
+
+    ends = (x[[0, -1]], y[[0, -1]]) if problem.fd.fixed else (edges(problem, 0), edges(problem, 1))
+    nodes = Nodes((x, y), ends, sor.u)
+    note = f"SOR made {len(changes):,} sweeps of {len(x)} x {len(y)} points with omega = {omega:.6f}"
+    return Solution(
+        _measured(problem, nodes, noise),
+        sor.unknowns,
+        {"sweeps": _counts(changes / omega, omega)} if problem.fd.fixed else {},
+        partial(_fields, nodes),
+        doubts(problem),
+        (note,),
+        nodes,
+    )
+
+
+def _relax(sor: Sor, omega: float, accuracy: float, seconds: float) -> tuple[Array, float]:
+    """Sweep to a relative accuracy, or to round-off. Gives the change of each sweep, and the error that is left."""
+    gain = sor.gain(omega)
+    enough = max(accuracy * gain, 8 * _EPSILON / math.sqrt(2 - omega))
+    batch = max(int(min(0.5 / gain, 2e7 / sor.unknowns, 1e4)), 1)
+    changes = [sor.sweep(omega)]
+    start = time.perf_counter()
+    while changes[-1][-1] > enough * (size := np.abs(sor.u).max()):
+        spent, made = time.perf_counter() - start, batch * (len(changes) - 1)
+        # Even the most hopeful count of the sweeps to come can rule out a wait at once.
+        if spent > min(seconds, 1) and spent * max(1, 5 / gain / made) > seconds:
+            cure = (
+                "leave omega out" if gain < sor.gain(sor.best_omega()) / 2 else "use a coarser grid or the method fem"
+            )
+            raise SolveError(f"SOR would not settle within [fd] max_seconds = {seconds:g}; {cure}")
+        changes.append(sor.sweep(omega, batch))
+    # The error's peak is some times its root mean square, and the weights' own rounding acts on the slowest mode.
+    return np.concatenate(changes), 10 * changes[-1][-1] / gain + _EPSILON * size / sor.slowest
+
+
+def _counts(corrections: Array, omega: float) -> Table:
+    """The sweeps that it took for the root mean square of the Gauss-Seidel correction to fall under each power of ten."""
+    first = math.floor(math.log10(corrections[0] or 1))
+    bounds = [float(f"1e{power}") for power in range(first, first - 16, -1)]
+    rows = [(bound, np.argmax(corrections < bound) + 1, omega) for bound in bounds if corrections.min() < bound]
+    return Table.from_rows(("correction", "sweeps", "omega"), rows)
+
+
+def _measured(problem: Duct, nodes: Nodes, noise: float) -> dict[str, Value]:
+    (x, y), w = nodes.lines, nodes.w
+    flow = Value(np.trapezoid(np.trapezoid(w, y), x), noise=4 * noise)
+    top = Value(w.max()) if problem.fd.fixed else maximum(problem, partial(_without_overshoot, problem, nodes), x, y)
+    # Interpolation errs by where a probe lies in its cell, which no series in the spacing describes.
+    read, rougher = (nodes.at(probes(problem), count) for count in (6, 5))
+    doubt = np.abs(read - rougher) + noise * np.r_[1, 10 / np.array(short_side(problem))]
+    value, gradient = Value(read[:, 0], noise=doubt[:, 0]), Value(read[:, 1:], noise=doubt[:, 1:])
+    return quantities(problem, np.abs(w).max(), flow, Value(top.value, noise=top.noise + noise), value, gradient)
+
+
+def _without_overshoot(problem: Duct, nodes: Nodes, x: Array, y: Array) -> Array:
+    """Beside a jump, a polynomial overshoots by the same amount on every grid."""
+    w = nodes.on(x, y)
+    for joint in joints(problem):
+        if joint.jumps:
+            near = [
+                np.abs(np.searchsorted(lines, at) - np.searchsorted(lines, centre)) <= 4
+                for lines, at, centre in zip(nodes.lines, (x, y), joint.point, strict=True)
+            ]
+            np.minimum(w, highest_wall(problem)[0], out=w, where=np.outer(*near))
+    return w
+
+
+def _fields(nodes: Nodes) -> dict[str, Field]:
+    gradient = pair(*np.gradient(nodes.w, *nodes.lines, edge_order=2))
+    return {"solution": Field.on_grid(*np.meshgrid(*nodes.lines, indexing="ij"), w=nodes.w, gradient=gradient)}
