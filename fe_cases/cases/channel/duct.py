@@ -1,0 +1,115 @@
+"""The area and the sources on a grid.
+
+Where a formula breaks, as a force does at the end of the electrodes, the two points beside the break take its mean
+under their hat functions. The error then does not depend at first order on where the break falls in its cell.
+"""
+
+import numpy as np
+from scipy.sparse import coo_array
+
+from fe_cases.cases.channel.problem import SOURCE_VARIABLES, Channel, formulas
+from fe_cases.core.arrays import Array
+from fe_cases.core.errors import InputError
+from fe_cases.fd.features import HAIR, breaks
+from fe_cases.fd.stencils import weights
+from fe_cases.geometry.expression import Expression, expression
+
+STEFAN_BOLTZMANN = 5.670374419e-8
+
+
+def lorentz(problem: Channel) -> dict[str, Expression]:
+    return {key: expression(getattr(problem, key), *SOURCE_VARIABLES) for key in ("force", "power")}
+
+
+def edges(problem: Channel, variable: str) -> Array:
+    """The ends of the stretches of x, or of t, in which every formula is smooth."""
+    own = [expression(source, variable) for source in formulas(problem, variable).values()]
+    return breaks(
+        [*own, *lorentz(problem).values()], variable, problem.length if variable == "x" else problem.times[-1]
+    )
+
+
+class Duct:
+    """`cuts` are the edges in x, and `widening` is A'/A."""
+
+    def __init__(self, problem: Channel, x: Array, cuts: Array) -> None:
+        self.x, self._lorentz = x, lorentz(problem)
+        self._owner, self._places, shares = _samples(x, cuts)
+        self._mean = coo_array((shares, (self._owner, np.arange(len(shares))))).tocsr()
+        self._plain = len(shares) == len(x)
+        area = expression(problem.area, "x")
+        self.area = area(x=x)
+        self.widening = self._mean @ _log_slope(area, self._places, cuts, x[1] / 16) if area.uses else 0 * x
+        self._radiation = None
+        if walls := problem.radiation:
+            exposure = STEFAN_BOLTZMANN * self._at(walls.perimeter) / self._at(problem.area)
+            emitted = walls.wall_emissivity * self._at(walls.wall_temperature) ** 4
+            self._radiation = self._mean @ (exposure * emitted), self._mean @ (exposure * walls.gas_emissivity)
+        self._frozen = {
+            key: self._source(key, 0, np.ones((3, len(x)))) for key, f in self._lorentz.items() if f.uses <= {"x"}
+        }
+
+    def sampled(self, source: float | str) -> Array:
+        """A formula in x at the grid's points."""
+        return self._mean @ self._at(source)
+
+    def sources(self, t: float, state: Array) -> tuple[Array, Array]:
+        """The force and the heat in a unit of volume, from (rho, U, T)."""
+        force, heat = (self._frozen[k] if k in self._frozen else self._source(k, t, state) for k in self._lorentz)
+        return force, self._radiated(heat, state[2], slice(None))
+
+    def sources_at(self, point: int, states: Array) -> tuple[Array, Array]:
+        """The same at t = 0 and at one point, for many states. Some may have no value."""
+        own = slice(*self._mean.indptr[point : point + 2])
+        x, (rho, u, temperature) = self._places[self._mean.indices[own], None], states
+        force, heat = (
+            self._mean.data[own] @ formula(x=x, t=0, rho=rho, U=u, T=temperature) for formula in self._lorentz.values()
+        )
+        return force, self._radiated(heat, temperature, point)
+
+    def _radiated(self, heat: Array, temperature: Array, points: int | slice) -> Array:
+        if self._radiation is None:
+            return heat
+        return heat + self._radiation[0][points] - self._radiation[1][points] * np.square(temperature * temperature)
+
+    def _at(self, source: float | str) -> Array:
+        return expression(source, "x")(x=self._places)
+
+    def _source(self, key: str, t: float, state: Array) -> Array:
+        rho, u, temperature = state if self._plain else state[:, self._owner]
+        values = self._lorentz[key](x=self._places, t=t, rho=rho, U=u, T=temperature)
+        if not np.abs(values).max() <= 1e100:
+            # A state that is itself unphysical is a trial step's, or a blow-up's: not the formula's fault.
+            sane = (np.minimum(rho, temperature) > 0) & (np.abs(rho * u * temperature) < 1e30)
+            for i in np.flatnonzero(~(np.abs(values) <= 1e100) & sane):
+                raise InputError(f"{key}: the expression has no finite value at x = {self._places[i]:.6g}, t = {t:.6g}")
+        return values if self._plain else self._mean @ values
+
+
+def _samples(x: Array, cuts: Array) -> tuple[Array, Array, Array]:
+    """The point that each sample belongs to, its place, and its share in that point's value."""
+    step, length = x[1], x[-1]
+    cells = np.minimum((cuts[1:-1] / step).astype(int), len(x) - 2)
+    beside = np.union1d(cells, cells + 1)
+    plain = np.setdiff1d(np.arange(len(x)), beside)
+    parts = [(plain, np.clip(x[plain], HAIR * length, length - HAIR * length), np.ones(len(plain)))]
+    nodes, gauss = np.polynomial.legendre.leggauss(3)
+    for i in beside:
+        near = x[max(i - 1, 0) : i + 2]
+        ends = np.union1d(near, cuts[(near[0] < cuts) & (cuts < near[-1])])
+        half = np.diff(ends)[:, None] / 2
+        places = (ends[:-1, None] + half * (1 + nodes)).ravel()
+        shares = (half * gauss).ravel() * (1 - np.abs(places - x[i]) / step)
+        parts.append((np.full(len(places), i), places, shares / shares.sum()))
+    owner, places, shares = map(np.concatenate, zip(*parts, strict=True))
+    return owner, places, shares
+
+
+def _log_slope(area: Expression, places: Array, cuts: Array, step: float) -> Array:
+    """By five points that stay between two cuts. Their spacing shrinks with the grid's, and so does the error."""
+    piece = np.clip(np.searchsorted(cuts, places) - 1, 0, len(cuts) - 2)
+    spacing = np.minimum(step, np.diff(cuts)[piece] / 8)
+    centre = np.clip(places, cuts[piece] + 2.1 * spacing, cuts[piece + 1] - 2.1 * spacing)
+    nodes = centre[:, None] + spacing[:, None] * np.arange(-2, 3)
+    rise = np.log(area(x=nodes) / area(x=centre)[:, None])
+    return np.sum(weights((nodes - places[:, None]) / spacing[:, None], 1) * rise, axis=1) / spacing

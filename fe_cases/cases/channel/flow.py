@@ -1,0 +1,128 @@
+"""The channel on a grid: a set of ordinary differential equations in time.
+
+The unknowns y go point by point, so that the Jacobian is banded. At an end, each condition takes the place of one
+entering wave and fixes one unknown. Such a held unknown has no rate: it is read from the conditions whenever needed.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from fe_cases.cases.channel.duct import Duct
+from fe_cases.cases.channel.equations import equations
+from fe_cases.cases.channel.problem import Channel, formulas
+from fe_cases.core.arrays import Array
+from fe_cases.fd.characteristics import Differences, Waves, constrained
+from fe_cases.geometry.expression import expression
+
+STILL = np.zeros(4)  # the rates of conditions that do not change
+
+
+def conditions(problem: Channel) -> Callable[[Array | float], Array]:
+    """The inlet's density, velocity and temperature and the outlet's pressure, by time. One not given is 1."""
+    given = {key: expression(source, "t") for key, source in formulas(problem, "t").items()}
+    first = "inlet.density" if problem.inlet.pressure is None else "inlet.pressure"
+    rows = [
+        given.get(key, expression(1.0)) for key in (first, "inlet.velocity", "inlet.temperature", "outlet.pressure")
+    ]
+    constants = [None if row.uses else row() for row in rows]
+
+    def at(t: Array | float) -> Array:
+        values = np.empty((4, *np.shape(t)))
+        for i, (row, constant) in enumerate(zip(rows, constants, strict=True)):
+            values[i] = row(t=t) if constant is None else constant
+        if first == "inlet.pressure":
+            values[0] /= problem.gas.constant * values[2]
+        return values
+
+    return at
+
+
+class Flow:
+    """`given` is always a set of `conditions`, and `change` their rates."""
+
+    def __init__(self, problem: Channel, duct: Duct) -> None:
+        self.problem, self.duct, self.x, self.gas = problem, duct, duct.x, equations(problem)
+        self.differences = Differences(problem.fd.stencil, self.x)
+        self.count = len(self.gas.variables)
+        self.reduced = self.count == 2
+        # Which of the conditions fix an unknown at the inlet. The reduced model has no density among its unknowns.
+        self._inlet = np.array([0, 1, 2] if problem.inlet.pressure is None else [0, 2])[3 - self.count :]
+        self._fixed = self._inlet - (3 - self.count)
+        self._gradient = np.eye(self.count)[self._fixed]
+        self.held = np.r_[self._fixed, [self.count * (len(self.x) - 1)] if problem.outlet else []].astype(int)
+        self.band = self.count * (self.differences.reach + 1) - 1
+        self.border = self.band + 1 if self.reduced else 0  # the inlet sets the mass flow everywhere
+
+    def unknowns(self, state: Array) -> Array:
+        """y from (rho, U, T)."""
+        return state[-self.count :].T.flatten()
+
+    def sizes(self, state: Array) -> Array:
+        """Against which the errors of y are judged. The reduced model's density follows U, however slow."""
+        return self.unknowns(np.array([state[0], state[1] if self.reduced else self.gas.sound(state[2]), state[2]]))
+
+    def state(self, y: Array, given: Array) -> Array:
+        """(rho, U, T) from y."""
+        state = np.empty((3, len(self.x)))
+        state[-self.count :] = y.reshape(-1, self.count).T
+        if self.reduced:
+            state[0] = given[0] * state[1, 0] * self.duct.area[0] / (state[1] * self.duct.area)
+        return state
+
+    def filled(self, y: Array, given: Array) -> Array:
+        """With the held unknowns set."""
+        y = y.copy()
+        y[self._fixed] = given[self._inlet]
+        if self.problem.outlet:
+            density = given[3] / (self.gas.r * y[-1])
+            area = self.duct.area
+            y[-self.count] = given[0] * y[0] * area[0] / (density * area[-1]) if self.reduced else density
+        return y
+
+    def rates(self, t: float, y: Array, given: Array, change: Array = STILL) -> Array:
+        state = self.state(y, given)
+        q, options = state[-self.count :], self.problem.fd
+        source = self.gas.source(state, self.duct.widening, *self.duct.sources(t, state))
+        if options.scheme == "conventional":
+            waves, rate = self.gas.waves(q[:, [0, -1]]), self.differences.conventional(self.gas.matrix(q), q, source)
+        else:
+            form = self.differences.transformed if options.form == "transformation" else self.differences.solved
+            waves = self.gas.waves(q)
+            rate = form(waves, q, source)
+        return self._at_ends(rate, q, waves, given, change)
+
+    def stepped(self, y: Array, before: Array, after: Array) -> Array:
+        """Across a sudden change of the conditions, which sends waves inward and leaves those going out as they are."""
+        if np.allclose(before, after, rtol=1e-9, atol=0):
+            return self.filled(y, after)
+
+        def along(share: float, y: Array) -> Array:
+            given = before + share * (after - before)
+            q = self.filled(y, given).reshape(-1, self.count).T
+            return self._at_ends(0 * q, q, self.gas.waves(q[:, [0, -1]]), given, after - before) / 32
+
+        for share in np.arange(32) / 32:
+            y = y + along(share + 1 / 64, y + along(share, y) / 2)
+        return self.filled(y, after)
+
+    def met_by(self, state: Array) -> Array:
+        """The conditions that this state meets."""
+        met = np.r_[state[:, 0], self.gas.r * state[0, -1] * state[2, -1]]
+        return np.where([True, self.problem.inlet.velocity is not None, True, bool(self.problem.outlet)], met, 1.0)
+
+    def _at_ends(self, rate: Array, q: Array, waves: Waves, given: Array, change: Array) -> Array:
+        entering = waves.right[:, -len(self._fixed) :, 0]
+        rate[:, 0] = constrained(rate[:, 0], entering, self._gradient, change[self._inlet])
+        if self.problem.outlet:
+            # The condition is on log p: log rho + log T, or in the reduced model log (mass flow) - log U + log T.
+            growth = change[3:] / given[3]
+            if self.reduced:
+                gradient = np.array([-1 / q[0, -1], 1 / q[1, -1]])
+                growth = growth - change[0] / given[0] - rate[0, 0] / q[0, 0]
+            else:
+                gradient = np.array([1 / q[0, -1], 0, 1 / q[2, -1]])
+            rate[:, -1] = constrained(rate[:, -1], waves.right[:, :1, -1], gradient[None], growth)
+        rates = rate.T.flatten()
+        rates[self.held] = 0
+        return rates

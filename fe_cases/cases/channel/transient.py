@@ -1,0 +1,103 @@
+"""The march in time on one grid. It starts afresh wherever a condition or a source steps or kinks."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+
+from fe_cases.cases.channel.flow import STILL, Flow
+from fe_cases.cases.channel.jumps import Compressions
+from fe_cases.cases.channel.problem import formulas
+from fe_cases.cases.channel.watch import Watch
+from fe_cases.core.arrays import Array
+from fe_cases.fd.features import HAIR
+from fe_cases.fd.lines import Integrator, Stalled
+from fe_cases.geometry.expression import expression
+
+COUNTS = ("time", "steps", "evaluations", "jacobians", "step_size")
+
+
+@dataclass(frozen=True)
+class History:
+    """`states` is indexed [time, (rho, U, T), point], and `counts` has a row of COUNTS for each time."""
+
+    states: Array
+    counts: list[tuple[float, int, int, int, float]]
+    compressions: Compressions
+    warnings: tuple[str, ...]
+    steps: tuple[float, ...]  # the times at which the conditions jumped
+
+
+class March:
+    def __init__(self, flow: Flow, conditions: Callable[[Array | float], Array], integrator: Integrator) -> None:
+        self._flow, self._conditions, self._integrator = flow, conditions, integrator
+        varying = any(expression(source, "t").uses for source in formulas(flow.problem, "t").values())
+        self._constant = None if varying else conditions(0.0)
+        self._latest = -1.0, (STILL, STILL)
+        self._compressions = Compressions()
+        self._transit = flow.x[-1] / float(flow.gas.sound(conditions(0.0)[2]))
+
+    def run(self, start: Array, edges: Array) -> History:
+        """From the state at t = 0, through the stretches of time between these edges."""
+        flow, times = self._flow, np.array(self._flow.problem.times)
+        watch, hair = Watch(flow, start), HAIR * times[-1]
+        states, counts, steps = [], [], []
+        y, given = flow.unknowns(start), flow.met_by(start)
+
+        def step_to(t: float, new: Array) -> None:
+            nonlocal y, given
+            if not np.allclose(given, new, rtol=1e-6, atol=0) and t not in steps:
+                steps.append(t)
+            with np.errstate(all="ignore"):
+                y, given = flow.stepped(y, given, new), new
+            self._see(watch, t, flow.state(y, given), True)
+
+        def keep(t: float, y: Array, given: Array) -> None:
+            states.append(flow.state(flow.filled(y, given), given))
+            counts.append((t, *self._integrator.counts()))
+
+        def keep_due(edge: float) -> None:
+            """At a step, the formulas say whether its very moment belongs before it or after."""
+            while len(states) < len(times) and (t := times[len(states)]) <= edge + 10 * hair:
+                step_to(edge, self._conditions(t))
+                keep(t, y, given)
+
+        watch.check(0.0, start)
+        keep_due(0.0)
+        for begin, end in pairwise(edges):
+            span = begin + hair, end - hair
+            step_to(begin, self._conditions(span[0]))
+            rates = partial(self._rates, span)
+            try:
+                for t, y, between in self._integrator.advance(rates, y, begin, end):
+                    given = self._given(span, t)[0]
+                    self._see(watch, t, flow.state(flow.filled(y, given), given), self._integrator.steps % 8 == 0)
+                    while (due := times[len(states)]) <= min(t, end - 10 * hair):
+                        keep(due, between(due), self._given(span, due)[0])
+            except Stalled:
+                watch.blown_up()
+            keep_due(end)
+        return History(np.array(states), counts, self._compressions, tuple(watch.warnings), tuple(steps))
+
+    def _see(self, watch: Watch, t: float, state: Array, record: bool) -> None:
+        watch.check(t, state)
+        if record:
+            self._compressions.record(t, state[1], self._flow.gas.sound(state[2]))
+
+    def _given(self, span: tuple[float, float], t: float) -> tuple[Array, Array]:
+        """The conditions, and their rates. Those move only the unknowns that are free, so a difference serves."""
+        if self._constant is not None:
+            return self._constant, STILL
+        t = min(max(t, span[0]), span[1])
+        if t != self._latest[0]:  # a step asks for the same time again and again
+            nudge = max(1e-6 * min(self._integrator.longest_step, self._transit), 1e-10 * t)
+            moments = np.array([max(t - nudge, span[0]), t, min(t + nudge, span[1])])
+            before, given, after = self._conditions(moments).T
+            self._latest = t, (given, (after - before) / (moments[2] - moments[0]))
+        return self._latest[1]
+
+    def _rates(self, span: tuple[float, float], t: float, y: Array) -> Array:
+        given, change = self._given(span, t)
+        return self._flow.rates(min(max(t, span[0]), span[1]), self._flow.filled(y, given), given, change)

@@ -1,0 +1,96 @@
+"""What is checked after every step: that the flow is still physical, and that its conditions still suit it."""
+
+import time
+from typing import NoReturn
+
+import numpy as np
+
+from fe_cases.cases.channel.flow import Flow
+from fe_cases.core.arrays import Array
+from fe_cases.core.errors import InputError, SolveError
+
+_AT_REST = 1e-3  # the Mach number under which a flow has no direction
+_RANGE = 1e6  # by which density and temperature may differ from where they began
+
+_HELD = (
+    "the conditions are ill-posed: a subsonic inlet takes two values and this one holds three, which sets off a "
+    "ripple; give its pressure and temperature"
+)
+_FREE = (
+    "the conditions are ill-posed: a subsonic outlet is left free, so the stencil decides the flow; give its pressure"
+)
+_AGAINST = (
+    "the conventional scheme with a biased stencil is unstable in subsonic flow, where one wave runs upstream; "
+    'use scheme = "pseudocharacteristic"'
+)
+
+
+class Watch:
+    """`warnings` gathers the doubts that do not stop the run."""
+
+    def __init__(self, flow: Flow, start: Array) -> None:
+        self._flow, self._last = flow, (0.0, start)
+        self._low, self._high = start[::2].min(axis=1) / _RANGE, start[::2].max(axis=1) * _RANGE
+        self._deadline = time.perf_counter() + flow.problem.fd.max_seconds
+        self._leaning = flow.problem.fd.scheme == "conventional" and flow.problem.fd.stencil != "centered3"
+        self.warnings: dict[str, None] = {}
+
+    def check(self, t: float, state: Array) -> None:
+        flow, problem = self._flow, self._flow.problem
+        if not ((state[::2].min(axis=1) > self._low) & (state[::2].max(axis=1) < self._high)).all():
+            self.blown_up(t, state)
+        self._last = t, state
+        mach = state[1] / flow.gas.sound(state[2])
+        held = problem.inlet.pressure is None
+        for warning, holds in (
+            (_HELD, held and mach[0] < 1),
+            (_FREE, not problem.outlet and mach[-1] < 1),
+            (_AGAINST, self._leaning and mach.min() < 1),
+        ):
+            if holds:
+                self.warnings[warning] = None
+
+        if flow.reduced and mach.min() < _AT_REST / 100:
+            self._refuse(mach.argmin(), "stopped or reversed", "the reduced model needs a flow towards the outlet")
+        if mach[0] < -_AT_REST or mach[-1] < -_AT_REST:
+            self._refuse(
+                0 if mach[0] < mach[-1] else -1, "reversed", "lower the outlet's pressure, or the braking force"
+            )
+        if not held and mach[0] >= 1:
+            self._refuse(
+                0, "choked", "raise the outlet's pressure, or give the density and velocity of a supersonic inlet"
+            )
+        if problem.outlet and mach[-1] >= 1:
+            self._refuse(-1, "choked", "raise the outlet's pressure, or leave out the outlet of a supersonic flow")
+        if flow.gas.k and mach.max() > 0.2:
+            gaps = np.diff(flow.gas.waves(state[-flow.count :]).speeds, axis=0).min(axis=0)
+            if (merged := np.flatnonzero(~(gaps > 0.01 * np.abs(state[1])))).size:
+                self._refuse(
+                    merged[0], "too fast", 'the thesis\'s energy is not hyperbolic there; use energy = "physical"'
+                )
+        if time.perf_counter() > self._deadline:
+            raise SolveError(
+                f"on {len(flow.x)} points, [fd] max_seconds = {problem.fd.max_seconds:g} ran out at t = {t:.4g} s"
+            )
+
+    def blown_up(self, t: float | None = None, state: Array | None = None) -> NoReturn:
+        """Stop, naming the place where the last finite state bends most."""
+        if t is None or state is None or not np.isfinite(state).all():
+            t, state = self._last
+        bends = np.abs(np.diff(state[::2] / np.abs(state[::2]).max(axis=1, keepdims=True), 2))
+        cure = 'the density or temperature ran away; weaken the sources or the step, or use stencil = "upwind2"'
+        if self._flow.problem.fd.stencil == "centered3":
+            cure = 'the centred stencil damps no ripple; use stencil = "biased4" with the pseudocharacteristic scheme'
+        place = self._flow.x[1 + bends.max(axis=0).argmax()]
+        raise SolveError(
+            f"unstable at t = {t:.4g} s, x = {place:.4g} m: {_AGAINST if _AGAINST in self.warnings else cure}"
+        )
+
+    def _refuse(self, point: int, fault: str, cure: str) -> NoReturn:
+        t, state = self._last
+        # A growing ripple soon chokes or reverses the flow, and is then the real cause.
+        turns = np.diff(state[1])
+        turns = turns[np.abs(turns) > 0.05 * self._flow.gas.sound(state[2]).min()]
+        if t and (_AGAINST in self.warnings or np.count_nonzero(turns[1:] * turns[:-1] < 0) > 3):
+            self.blown_up()
+        raise InputError(f"the flow is {fault} at x = {self._flow.x[point]:.4g} m, t = {t:.4g} s; {cure}")

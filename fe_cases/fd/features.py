@@ -1,0 +1,62 @@
+"""Where a formula in one variable breaks, and how fine a grid must be not to miss what it does."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from fe_cases.core.arrays import Array
+from fe_cases.core.errors import InputError
+from fe_cases.geometry.expression import Expression
+
+SAMPLES = 20 * 2**10 + 1
+HAIR = 1e-13  # of the whole span: so far from a break, a formula is safely on one side
+_BREAKS = 1000
+
+
+def breaks(formulas: Iterable[Expression], variable: str, end: float) -> Array:
+    """0, the places where a formula may jump or kink, and the end. Only switches in this variable alone count."""
+    switches = [switch for formula in formulas for switch in formula.switches if switch.uses == {variable}]
+    found = np.zeros(0)
+    for _ in range(2):  # the kink of abs(t - a) < b shows where to look for its two jumps, however close
+        samples = np.union1d(np.linspace(0, end, SAMPLES), found)
+        found = np.unique(np.concatenate([found, *(_zeros(switch, variable, samples) for switch in switches)]))
+        found = found[(np.diff(found, prepend=0) > 10 * HAIR * end) & (found < end * (1 - 10 * HAIR))]
+        if len(found) > _BREAKS:
+            raise InputError(f"the expressions jump or kink at over {_BREAKS} values of {variable}; use smooth ones")
+    return np.r_[0, found, end] if end else np.zeros(1)
+
+
+def _zeros(switch: Expression, variable: str, samples: Array) -> Array:
+    def side(at: Array) -> Array:
+        return np.sign(np.nan_to_num(switch(**{variable: at})))
+
+    changes = np.flatnonzero(np.diff(side(samples)))
+    low, high = samples[changes], samples[changes + 1]
+    start = side(low)
+    for _ in range(45 if len(changes) else 0):
+        middle = (low + high) / 2
+        same = side(middle) == start
+        low, high = np.where(same, middle, low), np.where(same, high, middle)
+    return high
+
+
+def cells_to_resolve(curves: Iterable[Array], edges: Array, tolerance: float) -> int:
+    """The fewest cells, 20 times a power of two, from which on every curve looks smooth between these breaks.
+
+    A curve has SAMPLES even samples. Once it is resolved, its second differences fall fourfold with each halving.
+    """
+    piece = np.searchsorted(edges[1:-1], np.linspace(0, edges[-1], SAMPLES))
+    piece[np.flatnonzero(np.diff(piece))[:, None] + [0, 1]] = -1  # a sample on a break may belong to either side
+    piece[[0, -1]] = -1
+    cells = 20
+    for curve in curves:
+        negligible, finer = tolerance * np.ptp(curve) + 1e-13 * np.abs(curve).max(), 0.0
+        for stride in 2 ** np.arange(11):
+            before, after = slice(None, -2 * stride), slice(2 * stride, None)
+            smooth = (piece[before] == piece[after]) & (piece[before] >= 0)
+            bend = np.abs(curve[before] - 2 * curve[stride:-stride] + curve[after]).max(where=smooth, initial=0)
+            if finer > max(0.4 * bend, negligible) and bend:
+                cells = max(cells, 2 * (SAMPLES - 1) // int(stride))
+                break
+            finer = bend
+    return cells
