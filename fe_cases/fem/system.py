@@ -1,25 +1,17 @@
 """A linear system from the matrices of its cells. Their interiors are eliminated, and PETSc solves for the rest."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from petsc4py import PETSc
 
 from fe_cases.core import parallel
 from fe_cases.core.arrays import Array
-from fe_cases.core.errors import InputError, SolveError
+from fe_cases.core.errors import SolveError
+from fe_cases.fem.solver import PetscOptions, Solver
 from fe_cases.fem.space import Space
 
-type PetscOptions = Iterable[tuple[str, str]]
-
-_PREFIX = "fe_cases_"
 _CORRECTIONS, _SETTLED = 12, 1e-11
-_ITERATIVE_FROM = 400_000  # unknowns left after elimination
-_DIRECT = {"ksp_type": "preonly", "pc_factor_mat_solver_type": "mumps", "mat_mumps_icntl_14": "60"}
-_MULTIGRID = {"ksp_type": "cg", "pc_type": "gamg", "ksp_max_it": "1000"}
 
 
 class System:
@@ -39,45 +31,29 @@ class System:
         coupling: tuple[Array, Array] | None = None,
         petsc: PetscOptions = (),
     ) -> None:
-        self._space, self._fixed = space, fixed
+        self._space, self._fixed, self._coupling = space, fixed, coupling
+        self.doubt = 0.0  # the relative error that the last solve could not correct
         fields, nodes = len(fixed) if fixed.ndim > 1 else 1, len(space.element.nodes)
-        dofs = (space.nodes[:, None] + space.size * np.arange(fields)[:, None]).reshape(
-            len(space.cells), fields * nodes
-        )
+        dofs = (space.nodes[:, None] + space.size * np.arange(fields)[:, None]).reshape(-1, fields * nodes)
         on_rim = np.tile(np.arange(nodes) < space.element.rim, fields)
         self._rim, self._inner = dofs[:, on_rim], dofs[:, ~on_rim]
         if fields > 1:
             order = np.argsort(~on_rim, kind="stable")
             matrices = matrices[:, order[:, None], order]
-        leaks = np.abs(matrices.sum(axis=2)).max(axis=1) > 1e-13 * np.abs(np.trace(matrices, axis1=1, axis2=2))
-        self._conserves = fields == 1 and not any(parallel.gathered(leaks.any()))
-        self.doubt = 0.0  # the relative error that the last solve could not correct
-        r = int(on_rim.sum())
-        self._inverse = parallel.on_all(lambda: _inverted(matrices[:, r:, r:]))
-        self._lift = self._inverse @ matrices[:, r:, :r]  # minus the interior's answer to values on the rim
-        self._drop = self._lift.mT if definite else matrices[:, :r, r:] @ self._inverse
-        self._schur = matrices[:, :r, :r] - matrices[:, :r, r:] @ self._lift
+        self._conserves = fields == 1 and all(parallel.gathered(_keeps_constants(matrices)))
+        self._eliminate(matrices, definite)
 
         free = ~fixed.reshape(fields, space.size)
         free.ravel()[self._inner] = False
         free[:, space.owned :] = False
         self._free = np.flatnonzero(free)
-        counts = parallel.gathered(len(self._free))
-        self._total = sum(counts)
-        numbers = np.full(free.shape, -1.0)
-        numbers.ravel()[self._free] = sum(counts[: space.comm.rank]) + np.arange(len(self._free))
-        self._numbers = space.spread(numbers).astype(PETSc.IntType).ravel()
-        self._coupling = coupling
-        self._options = self._chosen(definite, dict(petsc))
-        self._solver = PETSc.KSP().create(space.comm)
-        self._matrix = self._assembled(definite)
+        self._solver = self._assembled(free.shape, definite, petsc)
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
         self._solver.destroy()
-        self._matrix.destroy()
 
     def solve(self, load: ArrayLike = 0.0, given: ArrayLike = 0.0) -> Array:
         """The function that has the values `given` where it is fixed. Leading axes make several, from one factor."""
@@ -90,12 +66,12 @@ class System:
 
         # Round-off in the matrix acts like a leak to ground, which thin cells and strong materials magnify.
         # A residual taken from differences within each cell has no leak, so correcting by it wins the digits back.
-        for corrections in range(_CORRECTIONS if self._conserves and self._options["ksp_type"] == "preonly" else 1):
+        for corrections in range(_CORRECTIONS if self._conserves and self._solver.direct else 1):
             rest = loads - self._on_rims(self._schur @ self._differences(u)[0])
             if self._coupling:
                 moments, matrix = self._coupling
                 rest -= parallel.summed(u @ moments.T) @ matrix.T @ moments
-            step = self._solved(self._space.added(rest.reshape(shape)).reshape(count, -1)[:, self._free])
+            step = self._solver.solve(self._space.added(rest.reshape(shape)).reshape(count, -1)[:, self._free])
             u[:, self._free] += step
             u = self._space.spread(u.reshape(shape)).reshape(count, -1)
             moved, size = np.max(parallel.gathered([np.abs(a).max(axis=1, initial=0.0) for a in (step, u)]), axis=0)
@@ -117,63 +93,50 @@ class System:
             [np.bincount(self._rim.ravel(), p.ravel(), self._fixed.size) for p in np.moveaxis(parts, -1, 0)]
         )
 
-    def _chosen(self, definite: bool, given: dict[str, str]) -> dict[str, str]:
-        given = {name.lstrip("-"): value for name, value in given.items()}
-        large = definite and self._total > _ITERATIVE_FROM and self._space.degree <= 4
-        direct = _DIRECT | {"pc_type": "cholesky" if definite else "lu"}
-        if "pc_type" in given:
-            large = given["pc_type"] not in ("cholesky", "lu")
-        iterative = _MULTIGRID | ({} if definite else {"ksp_type": "gmres"})
-        self._by_user = bool(given)
-        return {"ksp_rtol": "1e-13", "ksp_atol": "0"} | (iterative if large else direct) | given
+    def _eliminate(self, matrices: Array, definite: bool) -> None:
+        r = self._rim.shape[1]
+        kinds: Array | slice = slice(None)
+        if self._conserves and definite and self._space.degree > 4:
+            once, kinds = _alike(matrices)
+            matrices = matrices[once]
+        inverse = parallel.on_all(lambda: _inverted(matrices[:, r:, r:]))
+        lift = inverse @ matrices[:, r:, :r]  # minus the interior's answer to values on the rim
+        self._inverse, self._lift = inverse[kinds], lift[kinds]
+        self._drop = self._lift.mT if definite else matrices[:, :r, r:] @ inverse
+        self._schur = (matrices[:, :r, :r] - matrices[:, :r, r:] @ lift)[kinds] if lift.size else matrices
 
-    def _assembled(self, definite: bool) -> Any:
-        numbers = self._numbers[self._rim]
-        width = numbers.shape[1]
-        rows, columns, values = np.repeat(numbers, width), np.tile(numbers, width).ravel(), self._schur.ravel()
+    def _assembled(self, shape: tuple[int, ...], definite: bool, petsc: PetscOptions) -> Solver:
+        space, counts = self._space, parallel.gathered(len(self._free))
+        numbers = np.full(shape, -1.0)
+        numbers.ravel()[self._free] = sum(counts[: space.comm.rank]) + np.arange(len(self._free))
+        numbers = space.spread(numbers).astype(np.int32).ravel()
+        widths = np.bincount(self._rim.ravel(), minlength=numbers.size) * float(self._rim.shape[1])
+        blocks = [(rims := numbers[self._rim], rims, self._schur)]
         if self._coupling:
             loads, matrix = self._coupling
-            touched = np.flatnonzero(loads.any(axis=0) & (self._numbers >= 0))
-            own, part = self._numbers[touched], loads[:, touched]
+            touched = np.flatnonzero(loads.any(axis=0) & (numbers >= 0))
+            own, part = numbers[touched], loads[:, touched]
             others, whole = np.concatenate(parallel.gathered(own)), np.hstack(parallel.gathered(part))
-            rows, columns = np.r_[rows, np.repeat(own, len(others))], np.r_[columns, np.tile(others, len(own))]
-            values = np.r_[values, (part.T @ matrix @ whole).ravel()]
-        size = (len(self._free), self._total)
-        assembled = PETSc.Mat().create(self._space.comm)
-        assembled.setSizes((size, size))
-        assembled.setType("aij")
-        assembled.setOptionsPrefix(_PREFIX)
-        assembled.setPreallocationCOO(rows, columns)  # negative numbers, the fixed nodes, are skipped
-        assembled.setValuesCOO(values)
-        assembled.setOption(PETSc.Mat.Option.SYMMETRIC, definite)
-        return assembled
+            blocks.append((own[None], others[None], (part.T @ matrix @ whole)[None]))
+            widths[touched] += len(others)
+        widths = space.added(widths.reshape(shape)).ravel()[self._free]
+        return Solver(space.comm, (len(self._free), sum(counts)), widths, blocks, definite, space.degree <= 4, petsc)
 
-    def _solved(self, loads: Array) -> Array:
-        answers = np.zeros_like(loads)
-        if not self._total:
-            return answers
-        x, b = self._matrix.createVecs()
-        try:
-            with _options(self._options):
-                if not self._solver.getType():
-                    self._solver.setOptionsPrefix(_PREFIX)
-                    self._solver.setOperators(self._matrix)
-                    self._solver.setFromOptions()
-                for answer, load in zip(answers, loads, strict=True):
-                    b.array[:] = load
-                    self._solver.solve(b, x)
-                    if (reason := self._solver.getConvergedReason()) < 0 or not np.isfinite(x.norm(PETSc.NormType.MAX)):
-                        raise SolveError(f"the equations could not be solved (PETSc's reason {reason})")
-                    answer[:] = x.array
-        except PETSc.Error as error:
-            detail = str(error).strip().splitlines()[-1].partition("] ")[2]
-            if self._by_user:
-                raise InputError(f"fem.petsc: PETSc refused these options ({detail})") from None
-            raise SolveError(f"the equations could not be solved ({detail}); the mesh may be too large") from None
-        finally:
-            x.destroy()
-            b.destroy()
-        return answers
+
+def _keeps_constants(matrices: Array) -> bool:
+    leaks = np.abs(matrices @ np.ones(matrices.shape[-1])).max(axis=1)
+    return bool(np.all(leaks <= 1e-13 * np.abs(np.trace(matrices, axis1=1, axis2=2))))
+
+
+def _alike(matrices: Array) -> tuple[Array, Array]:
+    """One of each kind of matrix, and the kind of each. The layers round a point are all one shape, to round-off."""
+    flat = matrices.reshape(len(matrices), matrices.shape[-1] ** 2)
+    traces = np.trace(matrices, axis1=1, axis2=2)
+    fingerprints = flat @ np.random.default_rng(0).normal(size=(flat.shape[1], 2)) / traces[:, None]
+    fraction, exponent = np.frexp(traces)
+    keys = np.column_stack([exponent, np.round(np.column_stack([fraction, fingerprints]) * 2e13)])
+    _, once, kinds = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+    return once, kinds
 
 
 def _inverted(matrices: Array) -> Array:
@@ -181,16 +144,3 @@ def _inverted(matrices: Array) -> Array:
         return np.linalg.inv(matrices)
     except np.linalg.LinAlgError:
         raise SolveError("the equations of a cell are singular") from None
-
-
-@contextmanager
-def _options(options: dict[str, str]) -> Iterator[None]:
-    """PETSc's options are global, so ours have a prefix and are taken out again."""
-    database = PETSc.Options(_PREFIX)
-    try:
-        for name, value in options.items():
-            database[name] = value
-        yield
-    finally:
-        for name in options:
-            del database[name]

@@ -31,8 +31,9 @@ def halved(mesh: Mesh, cells: Array) -> Mesh:
     chosen = np.zeros(mesh.edges.max() + 1, bool)
     chosen[mesh.edges[cells]] = True
     longest = mesh.edges[np.arange(len(mesh.cells)), norm(mesh.sides).argmax(axis=1)]
-    for _ in range(4):
-        chosen[longest[chosen[mesh.edges].any(axis=1)]] = True
+    needed = mesh.curved | (mesh.edges == longest[:, None])
+    while not chosen[more := mesh.edges[needed & chosen[mesh.edges].any(axis=1)[:, None]]].all():
+        chosen[more] = True
     return split(mesh, chosen[mesh.edges]) if chosen.any() else mesh
 
 

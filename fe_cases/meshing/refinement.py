@@ -49,6 +49,9 @@ def split(mesh: Mesh, sides: Array | None = None, shares: Array | None = None) -
     """
     chosen = np.zeros(mesh.edges.max() + 1, bool)
     chosen[mesh.edges if sides is None else mesh.edges[sides]] = True
+    # A child with a whole curved side and half its parent's height could fold.
+    while not chosen[bent := mesh.edges[mesh.curved & chosen[mesh.edges].any(axis=1)[:, None]]].all():
+        chosen[bent] = True
     halved = chosen[mesh.edges]
     cell, side = np.nonzero(halved)
     _, once, middle = np.unique(mesh.edges[halved], return_index=True, return_inverse=True)

@@ -39,10 +39,11 @@ class Data:
 
     def coefficient(self, regions: Array, points: Array) -> Array:
         k = self._evaluated("coefficient", self.materials[regions], points)
+        if (k > 0).all():
+            return k
         # A coefficient may vanish on an edge, and the points of the smallest cells may round onto it.
-        faulty = (k <= 0) & (np.ptp(points, axis=1).max(axis=1) > 1e-10 * np.abs(points + self.origin).max(initial=0))[
-            :, None
-        ]
+        visible = np.ptp(points, axis=1).max(axis=1) > 1e-10 * np.abs(points + self.origin).max()
+        faulty = (k <= 0) & visible[:, None]
         if faulty.any():
             row, point = np.argwhere(faulty)[0]
             key, where = f"regions.{self.materials[regions[row]]}.coefficient", place(points[row, point] + self.origin)

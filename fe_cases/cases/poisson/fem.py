@@ -1,18 +1,15 @@
-"""Poisson's equation by finite elements.
-
-    integral coefficient grad u . grad v = integral source v + boundary integral flux v
-
-for every v that vanishes where u is given. What is left of this at those nodes is the flux through them.
-"""
+"""Poisson's equation by finite elements: one level, and its quantities."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from fe_cases.cases.poisson.data import Data, unfollowed
-from fe_cases.cases.poisson.fluxes import Held, fluxes
+from fe_cases.cases.poisson.fluxes import fluxes
+from fe_cases.cases.poisson.form import WeakForm
 from fe_cases.cases.poisson.layout import Layout, layout
 from fe_cases.cases.poisson.problem import Poisson, name_of
 from fe_cases.core import parallel
@@ -20,17 +17,17 @@ from fe_cases.core.arrays import Array, dot, norm
 from fe_cases.core.errors import InputError, place
 from fe_cases.core.field import Field
 from fe_cases.core.method import Level, Solution, Value
-from fe_cases.fem.peak import peak
 from fe_cases.fem.probes import Probes
 from fe_cases.fem.sampling import sampled
-from fe_cases.fem.sites import Cells, Sides, Sites
+from fe_cases.fem.sites import Sites
 from fe_cases.fem.space import Space
-from fe_cases.fem.system import System
+from fe_cases.meshing.adaptation import near_points
 from fe_cases.meshing.mesh import Mesh
-from fe_cases.meshing.refinement import at_level, unresolved
+from fe_cases.meshing.refinement import at_level, fanned, unresolved
 from fe_cases.studies.ladders import first_degree, rising_degree
 
 _LARGE_FILE = 1_000_000  # bytes of a mesh that is fine enough to start from degree 1
+_PILOT_CELLS = 5000
 _UNFOLLOWED = (
     "a coefficient or source switches inside cells, which limits the accuracy; draw that change as a region of its own"
 )
@@ -47,40 +44,30 @@ def mesh(problem: Poisson) -> Mesh:
 
 def solve(problem: Poisson, level: Level, previous: Solution | None) -> Solution:
     plan: Layout = previous.state if previous else layout(problem)
+    if not (previous or problem.fem.fixed or len(plan.mesh.cells) > _PILOT_CELLS):
+        plan = _round_the_peak(plan)
     space, data = Space(at_level(plan.mesh, level), level.degree), plan.data
     probes = Probes(space, np.reshape(problem.probes, (-1, 2)) - data.origin)
     if not probes.found.all():
         number = int(probes.found.argmin())
         raise InputError(f"probes.{number}: {place(problem.probes[number])} lies outside the domain; move it inside")
 
-    rough = data.varies("coefficient") or data.varies("source") or space.mesh.curved.any()
-    cells, held = Cells(space, 4 if rough else -1), Held(space, data)
-    free = Sides(space, (data.entries[space.mesh.marks] >= 0) & ~data.fixed[space.mesh.marks])
-    k, f, inflow = parallel.on_all(
-        lambda: (
-            data.coefficient(cells.regions, cells.points),
-            data.source(cells.regions, cells.points),
-            data.boundary(free.marks, free.points),
-        )
-    )
-    load = cells.load(f) + free.load(inflow)
-    with System(space, cells.stiffness(k), held.mask, petsc=problem.fem.petsc) as system:
-        w = system.solve(load, held.values - held.base)  # u less a constant, which would only cost digits
+    form = WeakForm(space, data)
+    w, doubt = form.solved(problem.fem.petsc)
+    cells, held, k = form.cells, form.held, form.k
     u, gradient = w + held.base, cells.gradients(w)
 
-    missed = unfollowed(data, cells, k, f)
-    noise = system.doubt + unresolved(space.mesh, level.layers) + missed
+    missed = unfollowed(data, cells, k, form.f)
+    noise = doubt + unresolved(space.mesh, level.layers) + missed
     size, spread = (max(parallel.gathered(float(np.abs(a).max(initial=0)))) for a in (u, w))
     area, energy = float(cells.integral(1.0)), float(cells.integral(k * dot(gradient, gradient))) / 2
-    innermost = ((space.mesh.strength > 0) & held.vertices)[space.mesh.cells].any(axis=1) & bool(level.layers)
     values = {
         "energy": Value(np.nan if plan.jumps else energy, noise=2 * noise * energy),
         "integral": Value(cells.integral(cells.values(u)), size * area, noise=noise * spread * area),
-        "maximum": Value(held.base + max(peak(space, w, innermost), held.top - held.base), size, noise=noise * spread),
+        "maximum": Value(form.maximum(w, level), size, noise=noise * spread),
     }
-    through = np.bincount(data.entries[free.marks], np.sum(free.weights * inflow, axis=1), len(problem.boundaries))
-    leftover = space.added(cells.flux_load(k[..., None] * gradient) - load)
-    values |= fluxes(plan, held, parallel.summed(through), leftover, k.max(axis=1), w, noise)
+    leftover = space.added(cells.flux_load(k[..., None] * gradient) - form.load)
+    values |= fluxes(plan, held, form.inflows(), leftover, k.max(axis=1), w, noise)
     if problem.probes:
         values |= _at_probes(plan, probes, u, w, noise * spread, size, spread / space.mesh.extent)
     warnings = [*map(partial(_jump_warning, problem), plan.jumps[:5]), *plan.oddities.warnings[:20]]
@@ -88,6 +75,17 @@ def solve(problem: Poisson, level: Level, previous: Solution | None) -> Solution
     return Solution(
         values, space.unknowns, fields=partial(_fields, data, space, u), warnings=tuple(warnings), state=plan
     )
+
+
+def _round_the_peak(plan: Layout) -> Layout:
+    """With small cells where a rough solve puts the maximum, which like any point value converges slowly."""
+    if not (any(plan.data.formulas("source")) or any(b.flux for b in plan.data.problem.boundaries)):
+        return plan
+    form = WeakForm(Space(plan.mesh, 3), plan.data)
+    w = form.solved(())[0]
+    tops = [(w[n], form.held.mask[n], *form.space.points[n]) for n in np.argsort(w)[-1:]]
+    _, on_wall, *where = max(top for own in parallel.gathered(tops) for top in own)
+    return plan if on_wall else replace(plan, mesh=fanned(near_points(plan.mesh, np.array([where]), 2)))
 
 
 def _at_probes(

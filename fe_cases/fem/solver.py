@@ -1,0 +1,129 @@
+"""A sparse matrix in PETSc, and its solver: MUMPS, or conjugate gradients with algebraic multigrid when it is large."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from petsc4py import PETSc
+
+from fe_cases.core.arrays import Array
+from fe_cases.core.errors import InputError, SolveError
+
+type PetscOptions = Iterable[tuple[str, str]]
+type Blocks = tuple[Array, Array, Array]  # rows [block, i], columns [block, j] and values [block, i, j]
+
+_PREFIX = "fe_cases_"
+_LARGE = 150_000  # unknowns
+_MULTIGRID = {
+    "ksp_type": "cg",
+    "ksp_max_it": "500",
+    "pc_type": "gamg",
+    "pc_gamg_threshold": "0.02",
+    "pc_gamg_aggressive_coarsening": "0",
+}
+
+
+class Solver:
+    """This rank has `rows` = (its own, all). `widths` bounds each own row's entries. Negative numbers are skipped.
+
+    `smooth` says that multigrid suits the matrix: it is of a low degree, on cells of even shape.
+    """
+
+    def __init__(
+        self,
+        comm: Any,
+        rows: tuple[int, int],
+        widths: Array,
+        blocks: list[Blocks],
+        definite: bool,
+        smooth: bool,
+        given: PetscOptions,
+    ) -> None:
+        self._given = {name.lstrip("-"): value for name, value in given}
+        self._factored = {
+            "ksp_type": "preonly",
+            "pc_type": "cholesky" if definite else "lu",
+            "pc_factor_mat_solver_type": "mumps",
+            "mat_mumps_icntl_14": "60",  # room for pivoting, in percent
+            "mat_mumps_icntl_7": "2" if rows[1] < 3 * _LARGE else "7",  # nested dissection pays only when large
+        }
+        self.direct = not (definite and smooth and rows[1] > _LARGE)
+        if "pc_type" in self._given:
+            self.direct = self._given["pc_type"] in ("cholesky", "lu")
+        iterative = _MULTIGRID | ({} if definite else {"ksp_type": "gmres"})
+        self._options = {"ksp_rtol": "1e-12", "ksp_atol": "0"} | (self._factored if self.direct else iterative)
+        self._options |= self._given
+
+        self._matrix, self._solver = PETSc.Mat().create(comm), PETSc.KSP().create(comm)
+        self._matrix.setSizes((rows, rows))
+        self._matrix.setOptionsPrefix(_PREFIX)
+        halved = definite and self.direct and not self._given
+        self._matrix.setType("sbaij" if halved else "aij")
+        room = [np.minimum(widths, most).astype(PETSc.IntType) for most in (rows[0], rows[1] - rows[0])]
+        self._matrix.setPreallocationNNZ(tuple(room) if rows[0] else 0)
+        if halved:
+            self._matrix.setOption(PETSc.Mat.Option.IGNORE_LOWER_TRIANGULAR, True)
+        for i, j, values in blocks:
+            if values.size:
+                numbers = (np.ascontiguousarray(each, dtype=PETSc.IntType) for each in (i, j))
+                self._matrix.setValuesRCV(*numbers, np.ascontiguousarray(values).reshape(len(values), -1), True)
+        self._matrix.assemble()
+        self._matrix.setOption(PETSc.Mat.Option.SYMMETRIC, definite)
+
+    def destroy(self) -> None:
+        self._solver.destroy()
+        self._matrix.destroy()
+
+    def solve(self, loads: Array) -> Array:
+        """[load, own row]"""
+        answers = np.zeros_like(loads)
+        if not self._matrix.size[0]:
+            return answers
+        x, b = self._matrix.createVecs()
+        try:
+            for answer, load in zip(answers, loads, strict=True):
+                b.array[:] = load
+                reason = self._attempt(b, x)
+                if reason < 0 and not (self.direct or self._given):  # multigrid stalls on some meshes
+                    self._solver.destroy()
+                    self._solver, self._options = PETSc.KSP().create(self._matrix.comm), self._factored
+                    self.direct = True
+                    reason = self._attempt(b, x)
+                if reason < 0 or not np.isfinite(x.norm(PETSc.NormType.MAX)):
+                    cure = "try other fem.petsc options" if self._given else "the model may be too extreme or too large"
+                    raise SolveError(f"the equations could not be solved (PETSc's reason {reason}); {cure}")
+                answer[:] = x.array
+        except PETSc.Error as error:
+            detail = str(error).strip().splitlines()[-1].partition("] ")[2]
+            if self._given:
+                raise InputError(f"fem.petsc: PETSc refused these options ({detail})") from None
+            raise SolveError(f"the equations could not be solved ({detail}); the mesh may be too large") from None
+        finally:
+            x.destroy()
+            b.destroy()
+        return answers
+
+    def _attempt(self, b: Any, x: Any) -> int:
+        if self._solver.getType():
+            self._solver.solve(b, x)
+        else:
+            with _in_force(self._options):
+                self._solver.setOptionsPrefix(_PREFIX)
+                self._solver.setOperators(self._matrix)
+                self._solver.setFromOptions()
+                self._solver.solve(b, x)
+        return self._solver.getConvergedReason()
+
+
+@contextmanager
+def _in_force(options: dict[str, str]) -> Iterator[None]:
+    """PETSc's options are global, so ours have a prefix and are taken out again."""
+    database = PETSc.Options(_PREFIX)
+    try:
+        for name, value in options.items():
+            database[name] = value
+        yield
+    finally:
+        for name in options:
+            del database[name]
