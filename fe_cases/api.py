@@ -17,11 +17,11 @@ from fe_cases.core.table import Table
 from fe_cases.formats.casefile import read_case, read_record
 from fe_cases.studies.compare import Comparison
 from fe_cases.studies.convergence import Convergence
-from fe_cases.studies.points import Sweep
 from fe_cases.studies.refine import refine
 from fe_cases.studies.result import Result
 from fe_cases.studies.study import quantities_from
-from fe_cases.studies.verdicts import Verification
+from fe_cases.studies.variation import Sweep
+from fe_cases.studies.verification import Verification
 
 
 def load(source: str | PathLike[str] | Mapping[str, Any], changes: Mapping[str, Any] | None = None) -> Problem:

@@ -1,7 +1,8 @@
 """Solve on sequences of meshes or grids, and measure each level against a reference."""
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,9 +15,10 @@ from fe_cases.core.table import Table
 from fe_cases.studies import sequences
 from fe_cases.studies.convergence import COLUMNS, Convergence
 from fe_cases.studies.estimate import estimate
+from fe_cases.studies.ladders import formal_order
 from fe_cases.studies.refine import Progress, chosen, refine, silent
 from fe_cases.studies.result import Result, versions
-from fe_cases.studies.trends import of_halving, of_rising_degree
+from fe_cases.studies.trends import Trend, of_halving, of_rising_degree
 
 _TIGHTER = 100  # than the method's usual tolerance
 _ROUND_OFF = 30  # times the least error that a solve may claim
@@ -41,7 +43,7 @@ def converge(
     results, remarks = _references(problem, wanted, tolerance, progress)
     reference = {name: (r.method, r[name]) for r in reversed(results) for name in r.quantities if name in wanted}
     known = {label: value for name, (_, quantity) in reference.items() for label, value, _ in entries(name, quantity)}
-    rows = [row for sequence in planned for row in _rows(sequence, known)]
+    rows = [row for sequence in planned for row in _rows(problem, sequence, known)]
     methods = [*(sequence.method for sequence in planned), *(result.method for result in results)]
     return Convergence(
         problem=problem,
@@ -81,10 +83,11 @@ def _free(problem: Problem) -> Problem:
     return problem.replace({name: own.model_dump(include={"max_seconds", "petsc"}) for name, own in options.items()})
 
 
-def _rows(sequence: sequences.Sequence, known: dict[str, float]) -> Iterator[tuple[Any, ...]]:
+def _rows(problem: Problem, sequence: sequences.Sequence, known: dict[str, float]) -> Iterator[tuple[Any, ...]]:
     """Each number of the last level, followed through the levels."""
     graded, steps = sequence.kind == "graded", sequence.steps
-    judged = of_rising_degree if graded else of_halving
+    formal = sequence.levels[0].degree or formal_order(problem)  # elements give gradients the order of their degree
+    judged: Callable[..., Trend] = of_rising_degree if graded else partial(of_halving, formal=formal)
     for name in next((step.values for step in reversed(steps) if step.values), {}):
         numbers = [_numbers(name, step.values[name], step.unknowns) if name in step.values else {} for step in steps]
         for label in next(found for found in reversed(numbers) if found):

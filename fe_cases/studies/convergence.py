@@ -96,15 +96,16 @@ class Convergence(Study):
                 worst = [max(numbers.values(), key=_distance) for numbers in runs[name].values()]
                 summary[file] = _for_people(_LEVELS, [_texts(row, doubts) for run in worst for row in _headed(run)])
                 finest += [run[-1] for run in worst]
-        labels, heads = {row["number"] for row in finest}, ("number", "value", "error", "method")
-        summary["reference"] = Table.from_rows(
+        labels, heads = {row["number"] for row in finest}, ("number", "reference", "error", "method")
+        known = Table.from_rows(
             heads, ((label, digits(v, e), bound(e), method) for label, v, e, method in reference if label in labels)
         )
-        summary["finest"] = _for_people(_FINEST, [_texts(row, doubts) for row in finest])
+        ends = _for_people(_FINEST, [_texts(row, doubts) for row in finest])
+        summary = {"reference": known, **summary, "finest": ends}
         tables["reference"] = Table.from_rows(heads, reference)
         tables["finest"] = Table.from_rows(COLUMNS, (row.values() for row in finest))
         arrays = any(len(numbers) > 1 for name in shown for numbers in runs[name].values())
-        note = "of an array, the number that ends furthest off is shown; --json and --out have them all"
+        note = "of an array, the number that ends furthest off is shown; the JSON and the CSV files have them all"
         against = " and ".join(dict.fromkeys(self.reference_methods.values()))
         status = f"errors against {against}" if against else "no reference"
         return Page(
@@ -127,7 +128,10 @@ def _for_people(columns: tuple[str, ...], rows: list[_Row]) -> Table:
 
 def _headed(run: list[_Row]) -> list[_Row]:
     """With the sequence, and the place in an array, on the first row alone."""
-    first = {"sequence": run[0]["sequence"].partition(",")[0], "at": run[0]["number"].removeprefix(run[0]["quantity"])}
+    first = {
+        "sequence": run[0]["sequence"].partition(",")[0],
+        "at": run[0]["number"].removeprefix(run[0]["quantity"]).strip(),
+    }
     return [run[0] | first, *(row | {"sequence": "", "at": ""} for row in run[1:])]
 
 

@@ -14,9 +14,10 @@ from fe_cases.core.errors import InputError
 from fe_cases.core.model import plain
 from fe_cases.core.problem import Problem, case_of
 from fe_cases.studies.journal import Journal, fingerprint
-from fe_cases.studies.points import Point, Sweep
+from fe_cases.studies.points import Point
 from fe_cases.studies.refine import Progress, chosen, refine, silent
 from fe_cases.studies.result import versions
+from fe_cases.studies.variation import Sweep
 from fe_cases.studies.workers import Crash, shared_out, worker_count
 
 _KEPT = ("converged", "quantities", "unknowns", "seconds", "warnings", "notes", "versions")  # of a result

@@ -1,10 +1,11 @@
 """What a sequence of values says about its own convergence.
 
-From the last two changes d1 and d2 of a value f whose cells are halved each time (Roache, 1994):
+From the last two changes d1 and d2 of a value f whose cells are halved each time:
 
-    order p = log2(d1 / d2),    Richardson's value = f + d2 / (2^p - 1),    GCI = 1.25 |d2 / f| / (2^p - 1)
+    order p = log2(d1 / d2),    Richardson's value = f + d2 / (2^p - 1),    Roache's GCI = 1.25 |d2 / f| / (2^p - 1)
 
 These hold only where the changes shrink, keep their sign and stand above the noise. Any other sequence gets a name.
+An order that nothing confirms may be high by chance, so its GCI takes 3 for 1.25, and at most the method's own order.
 """
 
 import math
@@ -15,9 +16,9 @@ import numpy as np
 
 from fe_cases.core.arrays import Array
 
-_SAFETY = 1.25  # Roache's factor for three grids
+_SAFETY, _CAUTION = 1.25, 3.0
 _SLOWEST = 0.1  # under this order the changes hardly shrink, and their sum is a guess
-_SETTLED = 0.05  # the share by which two orders in a row may differ in the asymptotic range
+_SETTLED = 0.05  # the share by which an order may differ from the one before, or at first from the method's
 _LEAST_RATE = 0.3  # digits a degree
 
 
@@ -32,20 +33,28 @@ class Trend:
     trend: str = ""
 
 
-def of_halving(values: Sequence[float], round_off: float, noise: float = 0.0) -> Trend:
-    """At the last of some values, each on cells half the size of those before."""
+def of_halving(values: Sequence[float], round_off: float, noise: float = 0.0, formal: float = math.inf) -> Trend:
+    """At the last of some values, each on cells half the size of those before. `formal` is the method's order."""
     changes = _changes(values)
     if len(changes) < 2:
         return Trend()
     if (name := _named(changes, round_off, noise)) != "monotone":
         return Trend(trend=name)
     order = math.log2(changes[-2] / changes[-1])
-    rest = float(changes[-1]) / (2**order - 1)
-    steady = len(changes) > 2 and _named(changes[:-1], round_off, noise) == "monotone"
-    if steady and abs(math.log2(changes[-3] / changes[-2]) - order) <= _SETTLED * order:
-        name = "asymptotic"
-    gci = _SAFETY * abs(rest / values[-1]) if values[-1] else None
-    return Trend(trend=name, order=order, richardson=values[-1] + rest, gci=gci)
+    if len(changes) == 2:
+        expected = formal
+    elif _named(changes[:-1], round_off, noise) == "monotone":
+        expected = math.log2(changes[-3] / changes[-2])
+    else:
+        expected = math.inf
+    settled, latest = abs(order - expected) <= _SETTLED * order, float(changes[-1])
+    band = _SAFETY * latest / (2**order - 1) if settled else _CAUTION * latest / (2 ** min(order, formal) - 1)
+    return Trend(
+        order=order,
+        richardson=values[-1] + latest / (2**order - 1),
+        gci=abs(band / values[-1]) if values[-1] else None,
+        trend="asymptotic" if settled else name,
+    )
 
 
 def of_rising_degree(values: Sequence[float], round_off: float, noise: float = 0.0) -> Trend:

@@ -40,6 +40,12 @@ def test_a_grid_has_an_axis_for_each_key(toy, tmp_path, covers):
     assert len({process for process, *_ in solves(tmp_path / "log")} - {str(os.getpid())}) == 2
 
 
+def test_a_label_that_moves_with_the_sweep_keeps_its_column(toy):
+    table = fe_cases.sweep(toy(), {"name": ["this", "that"]}, workers=1).table
+    assert [list(table[column]) for column in ("pair [0]", "pair [b]")] == [[1, 1], [2, 2]]
+    assert list(np.isnan(table["this"])) == [False, True]
+
+
 def test_no_fault_of_one_point_stops_the_others(toy, tmp_path):
     fates = ["die", "print", "exit", "raise", "refuse", "stall", 7, "solve"]
     with pytest.warns(fe_cases.ConvergenceWarning, match="6 of 8 points"):

@@ -35,6 +35,12 @@ def test_no_order_is_invented(values, name):
     assert of_halving(values, 1e-13, noise=1e-9) == Trend(trend=name)
 
 
+def test_three_levels_need_the_formal_order_for_the_narrow_index():
+    values = [1 + h**2 for h in (1, 0.5, 0.25)]
+    bands = [of_halving(values, 0, formal=formal).gci * values[-1] / 0.25**2 for formal in (2, 3, 1)]
+    assert bands == pytest.approx([1.25, 3, 9])
+
+
 def test_an_order_that_still_drifts_is_not_asymptotic():
     assert of_halving([h + 4 * h**2 for h in (1, 0.5, 0.25, 0.125)], 0).trend == "monotone"
 
