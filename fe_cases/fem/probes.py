@@ -1,13 +1,13 @@
 """Functions at given points, wherever among the ranks those lie."""
 
-import dolfinx
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fe_cases.core import parallel
-from fe_cases.core.arrays import Array, norm
+from fe_cases.core.arrays import Array, cross, norm
 from fe_cases.fem.sites import Sites
 from fe_cases.fem.space import Space
+from fe_cases.geometry.nearby import within
 from fe_cases.meshing.mapping import clipped, inverse
 
 
@@ -46,20 +46,15 @@ class Probes:
 
 def _candidates(space: Space, points: Array, reach: float) -> tuple[Array, Array]:
     """Pairs of a point and a cell of this rank that may hold it."""
-    mesh = space.mesh
     if not len(points):
         return np.zeros(0, int), np.zeros(0, int)
-    bulge = 0.25 * norm(mesh.sides[mesh.curved]).max(initial=0.0) / mesh.extent
-    bent = space.mapping.curved[space.cells]
-    pairs = [np.zeros((2, 0), int)]
-    for cells, padding in ((np.flatnonzero(~bent), reach), (np.flatnonzero(bent), reach + bulge)):
-        if len(cells):
-            tree = dolfinx.geometry.bb_tree(space.domain, 2, padding=padding, entities=cells.astype(np.int32))
-            hits = dolfinx.geometry.compute_collisions_points(tree, np.pad(points / mesh.extent, [(0, 0), (0, 1)]))
-            pairs.append(np.array([np.repeat(np.arange(len(points)), np.diff(hits.offsets)), hits.array]))
-    probe, cell = np.concatenate(pairs, axis=1)
-    corner, longest = mesh.points[mesh.cells[space.cells[cell], 0]], norm(mesh.sides[space.cells[cell]]).max(axis=1)
-    near = norm(points[probe] - corner) <= 1.3 * longest + reach * mesh.extent
+    mesh, slack = space.mesh, reach * space.mesh.extent
+    corners, sides = mesh.points[mesh.cells[space.cells]], mesh.sides[space.cells]
+    lengths, centers = norm(sides), corners.mean(axis=1)
+    bulges = 0.25 * lengths * mesh.curved[space.cells] + slack
+    cell, probe = within(centers, norm(corners - centers[:, None]).max(axis=1) + bulges.max(axis=1), points)
+    inward = cross(sides[cell], points[probe, None] - corners[cell]) / lengths[cell]
+    near = (inward >= -bulges[cell].max(axis=1, keepdims=True)).all(axis=1)
     return probe[near], cell[near]
 
 

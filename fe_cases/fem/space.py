@@ -20,24 +20,28 @@ from fe_cases.meshing.mesh import Mesh
 _COORDINATES = basix.ufl.element("Lagrange", "triangle", 1, shape=(2,))
 
 
+def function_space(mesh: Mesh, degree: int, comm: Any) -> Any:
+    """dolfinx's own, on the mesh with straight sides, scaled to an extent of one."""
+    share = slice(None) if comm.rank == 0 else slice(0)
+    cells, points = mesh.cells[share].astype(np.int64), mesh.points[share] / mesh.extent
+    return dolfinx.fem.functionspace(dolfinx.mesh.create_mesh(comm, cells, _COORDINATES, points), element(degree).ufl)
+
+
 class Space:
     def __init__(self, mesh: Mesh, degree: int) -> None:
         self.mesh, self.degree, self.element = mesh, degree, element(degree)
         parallel.on_all(lambda: limits.require_room(len(mesh.cells) * degree**2 / 2, 1200 + 25 * degree**2))
         self.comm = parallel.world() or parallel.start_mpi().COMM_SELF
-        share = slice(None) if parallel.is_root() else slice(0)
-        cells, points = mesh.cells[share].astype(np.int64), mesh.points[share] / mesh.extent
-        self.domain = dolfinx.mesh.create_mesh(self.comm, cells, _COORDINATES, points)
-        self.function_space = dolfinx.fem.functionspace(self.domain, self.element.ufl)
-        own = self.domain.topology.index_map(2).size_local
-        self.cells: Array = np.array(
-            self.domain.topology.original_cell_index[:own]
-        )  # this rank's, as the mesh has them
-        self.nodes: Array = self.function_space.dofmap.list[:own]  # [cell, node of the element]
-        self._index: Any = self.function_space.dofmap.index_map
-        self.owned: int = self._index.size_local  # these nodes come before the ghosts
-        self.size: int = self.owned + self._index.num_ghosts
-        self.unknowns: int = self._index.size_global
+        functions = function_space(mesh, degree, self.comm)
+        topology, index = functions.mesh.topology, functions.dofmap.index_map
+        own = topology.index_map(2).size_local
+        self.cells: Array = np.array(topology.original_cell_index[:own])  # this rank's, as the mesh numbers them
+        self.nodes: Array = np.array(functions.dofmap.list[:own])  # [cell, node of the element]
+        self.owned: int = index.size_local  # these nodes come before the ghosts
+        self.size: int = self.owned + index.num_ghosts
+        self.unknowns: int = index.size_global
+        # A result keeps its space, and each object of dolfinx takes one of MPI's two thousand communicators.
+        self._index: Any = index if self.comm.size > 1 else None
         self.mapping = CellMap(mesh, degree + 4)
 
     @cached_property
@@ -71,7 +75,7 @@ class Space:
         return self._exchanged(u, add=False)
 
     def _exchanged(self, array: Array, add: bool) -> Array:
-        if self.comm.size == 1:
+        if self._index is None:
             return array
         vector, result = dolfinx.la.vector(self._index), np.array(array, dtype=float)
         for index in np.ndindex(array.shape[:-1]):

@@ -97,7 +97,11 @@ PlaneFormula = Annotated[float | str, formula_in("x", "y")]
 
 def in_plane(source: float | str, points: Array, key: str) -> Array:
     """The values of the formula of this key, which must be finite at these points."""
-    values = expression(source, "x", "y")(x=points[..., 0], y=points[..., 1])
+    formula = expression(source, "x", "y")
+    values = formula(x=points[..., 0], y=points[..., 1])
+    if np.isnan(values).any():  # as sqrt(x) is, a round-off beyond the edge x = 0
+        rounded = np.round(points, 13 - int(np.log10(np.abs(points).max() or 1)))
+        values = np.where(np.isnan(values), formula(x=rounded[..., 0], y=rounded[..., 1]), values)
     if not (finite := np.abs(values) <= 1e100).all():
         raise InputError(f"{key}: the expression {source!r:.60} has no finite value at {place(points[~finite][0])}")
     return values

@@ -12,7 +12,7 @@ _DIRECT = 200_000  # pairs that are quicker to try than a tree is to import
 def within(centers: Array, radii: Array | float, points: Array) -> tuple[Array, Array]:
     """Every (i, j) such that point j lies in disc i."""
     radii = np.broadcast_to(radii, len(centers))
-    if len(centers) * len(points) <= _DIRECT:
+    if len(centers) * len(points) <= _DIRECT or min(len(centers), len(points)) <= 8:
         dx, dy = (centers[:, None, axis] - points[:, axis] for axis in (0, 1))
         i, j = np.nonzero(dx * dx + dy * dy <= radii[:, None] ** 2)
         return i, j

@@ -36,6 +36,11 @@ def at_level(mesh: Mesh, level: Level) -> Mesh:
     return graded(mesh, level.layers)
 
 
+def depths(mesh: Mesh, layers: int) -> Array:
+    """The layers round each vertex."""
+    return np.minimum(np.ceil(layers * mesh.strength - 1e-9), _MOST_LAYERS).astype(int)
+
+
 def unresolved(mesh: Mesh, layers: int) -> float:
     """The relative error that further levels would not show, at a point so singular that its layers have run out."""
     strongest = float(mesh.strength.max(initial=0.0))
@@ -97,7 +102,7 @@ def graded(mesh: Mesh, layers: int) -> Mesh:
     if not (layers and mesh.strength.any()):
         return mesh
     mesh = fanned(mesh)
-    depth = np.minimum(np.ceil(layers * mesh.strength - 1e-9), _MOST_LAYERS).astype(int)
+    depth = depths(mesh, layers)
     cell, corner = np.nonzero(depth[mesh.cells])
     tip = mesh.cells[cell, corner]
 

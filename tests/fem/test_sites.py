@@ -6,7 +6,7 @@ import ufl
 from fe_cases.core.arrays import dot, pair
 from fe_cases.fem.probes import Probes
 from fe_cases.fem.sites import Cells, Sides
-from fe_cases.fem.space import Space
+from fe_cases.fem.space import Space, function_space
 from fe_cases.fem.system import System
 from fe_cases.geometry.curves import Arc
 from fe_cases.geometry.shapes import oval, polygon
@@ -22,8 +22,9 @@ def meshed(shape, size):
 
 def test_the_matrices_are_those_that_dolfinx_compiles(tmp_path):
     space = Space(meshed(TRIANGLE, 0.4), 3)
-    u, v = ufl.TrialFunction(space.function_space), ufl.TestFunction(space.function_space)
-    x, y = ufl.SpatialCoordinate(space.domain)
+    functions = function_space(space.mesh, 3, space.comm)
+    u, v = ufl.TrialFunction(functions), ufl.TestFunction(functions)
+    x, y = ufl.SpatialCoordinate(functions.mesh)
     form = ((1 + x) * ufl.dot(ufl.grad(u), ufl.grad(v)) + y * u * v + (y * u.dx(0) - u.dx(1)) * v) * ufl.dx
     compiled = dolfinx.fem.assemble_matrix(dolfinx.fem.form(form, jit_options={"cache_dir": tmp_path})).to_dense()
     cells = Cells(space)

@@ -31,7 +31,7 @@ def jumps(mesh: Mesh, data: Data) -> dict[int, set[int]]:
     vertices, out, back = np.intersect1d(mesh.cells[cell, side], mesh.cells[cell, NEXT[side]], return_indices=True)
     far, close = np.abs(values[out, :2] - values[back, 2:]).T
     # The two sides of a steep but continuous value still close in on each other.
-    apart = (close > 0.8 * far) & (close > 1e-9 * np.ptp(values) + 1e-14 * np.abs(values).max())
+    apart = (close > 0.8 * far) & (close > 1e-6 * np.ptp(values) + 1e-14 * np.abs(values).max())
     pairs = data.entries[np.c_[marks[out], marks[back]]]
     return {int(vertex): set(pair.tolist()) for vertex, pair in zip(vertices[apart], pairs[apart], strict=True)}
 
