@@ -6,16 +6,20 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Protocol
 
+import numpy as np
+
 from fe_cases.cases.cavity.problem import Cavity, fastest
 from fe_cases.core import parallel
 from fe_cases.core.arrays import Array
 from fe_cases.core.errors import SolveError
 from fe_cases.core.problem import options_of
 
+type Steady = tuple[Array, tuple[str, ...]]  # a flow, and the warnings that the way to it gave
 type Settled = Callable[[float], bool]
 
 _FIRST = 150.0  # a Reynolds number that Newton's method reaches from Stokes flow
 _ON_THE_WAY = 3e-3  # the accuracy of a flow that only serves as a start
+_TIME_STEPS = 80
 _SHORTEST = 0.01  # step, over the Reynolds number
 
 
@@ -28,7 +32,7 @@ class Equations(Protocol):
 
 @dataclass
 class Contraction:
-    """Ends Newton's method at a small step. Gives up once the steps stop shrinking, lest they land on another branch."""
+    """Ends Newton's method at a small step. Gives up once steps stop shrinking, lest they land on another branch."""
 
     accuracy: float
     steps: list[float] = field(default_factory=list)
@@ -40,10 +44,8 @@ class Contraction:
         return step <= self.accuracy
 
 
-def steady(
-    problem: Cavity, method: str, equations: Equations, tolerance: float, guess: Array | None = None
-) -> tuple[Array, tuple[str, ...]]:
-    """The flow, from a guess or else from rest, and the warnings that the way there gave."""
+def steady(problem: Cavity, method: str, equations: Equations, tolerance: float, guess: Steady | None = None) -> Steady:
+    """The flow, from a guess or else from rest."""
     speed = fastest(problem)
     target = problem.reynolds * speed
     if not target:
@@ -51,9 +53,12 @@ def steady(
     accuracy = max(1e-3 * math.sqrt(tolerance), 1e-10)  # what is left after a step is about its square
     if guess is not None:
         try:
-            return equations.newton(guess, target, Contraction(accuracy)), ()
+            return equations.newton(guess[0], target, Contraction(accuracy)), guess[1]
         except SolveError:
             pass
+
+    def late() -> bool:
+        return any(parallel.gathered(time.perf_counter() - start > seconds))
 
     def stopped(cause: str) -> SolveError:
         return SolveError(
@@ -64,15 +69,15 @@ def steady(
     flow, reached, step = equations.stokes(), 0.0, _FIRST
     warnings: list[str] = []
     while reached < target:
-        if any(parallel.gathered(time.perf_counter() - start > seconds)):
+        if late():
             raise stopped(f"[{method}] max_seconds = {seconds:g} ran out")
         stuck = step < _SHORTEST * max(reached, 1.0)
         trial = min(1.1 * reached if stuck else reached + step, target)
         settled = Contraction(accuracy if trial == target else _ON_THE_WAY)
         try:
-            flow = equations.newton(_evolved(equations, flow, trial) if stuck else flow, trial, settled)
+            flow = equations.newton(_evolved(equations, flow, trial, late) if stuck else flow, trial, settled)
         except SolveError:
-            if stuck:
+            if stuck and not late():
                 raise stopped("no steady flow was found beyond it, or the cells are too coarse for one") from None
             step = (trial - reached) / 3
             continue
@@ -86,7 +91,7 @@ def steady(
     return flow, tuple(warnings[:1])
 
 
-def _evolved(equations: Equations, flow: Array, reynolds: float) -> Array:
+def _evolved(equations: Equations, flow: Array, reynolds: float, late: Callable[[], bool]) -> Array:
     """Past a fold there is no steady flow nearby. Let time run, in ever longer steps, until the fluid finds another."""
     changes: list[float] = []
 
@@ -94,12 +99,17 @@ def _evolved(equations: Equations, flow: Array, reynolds: float) -> Array:
         changes.append(change)
         return True
 
-    interval = 1.0
-    for _ in range(60):
+    interval, drift = 1.0, np.zeros_like(flow[0])
+    for _ in range(_TIME_STEPS):
+        if late():
+            break
         later = equations.newton(flow, reynolds, once, 1 / interval)
-        if changes[-1] < 0.15:
-            flow = later
-            if interval > 1e3:
-                return flow
-        interval *= min(0.05 / (changes[-1] + 0.01), 2.0) if changes[-1] < 0.15 else 0.25
-    raise SolveError("the flow does not come to rest")
+        # An implicit step that outlasts a growing disturbance runs backwards.
+        turned = parallel.summed(np.sum((later[0] - flow[0]) * drift)) < 0
+        if changes[-1] < _ON_THE_WAY and interval > reynolds:  # the time that viscosity takes to cross the cavity
+            return later
+        if not changes[-1] < 0.15 or (turned and changes[-1] > 0.01):
+            interval /= 4
+        else:
+            flow, drift, interval = later, later[0] - flow[0], interval * min(0.06 / (changes[-1] + 0.01), 2.0)
+    raise SolveError("the flow does not settle")

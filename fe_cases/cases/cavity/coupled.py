@@ -17,7 +17,6 @@ from fe_cases.fem.sites import Cells, Sides
 from fe_cases.fem.space import Space
 from fe_cases.fem.system import System
 
-
 _BALANCE = 20  # of psi's unit against omega's: round-off grows below 3, and pivots run short above 300
 
 

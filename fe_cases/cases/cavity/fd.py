@@ -39,9 +39,9 @@ class Flow:
 def solve(problem: Cavity, level: Level, previous: Solution | None) -> Solution:
     x, y = grid(problem, level.splits)
     start, before, earlier = previous.state if previous else (None, None, ())
-    guess = np.array([spline(x, y) for spline in start.splines]) if start else None
+    guess = (np.array([spline(x, y) for spline in start.splines]), earlier) if start else None
     nodal, warnings = steady(problem, "fd", Stencil(problem, x, y), level.tolerance, guess)
-    flow, warnings = Flow(x, y, nodal), warnings or earlier
+    flow = Flow(x, y, nodal)
     vortices = located(problem, flow.sample, _peaks(flow))
     view = readings.View(flow.sample, vortices, before, np.full(4, 3 * max(x[1], y[1])))
     return Solution(

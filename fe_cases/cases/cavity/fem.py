@@ -69,10 +69,10 @@ def solve(problem: Cavity, level: Level, previous: Solution | None) -> Solution:
 
 def _flow(problem: Cavity, coarse: Mesh, level: Level, start: Flow | None) -> Flow:
     space = Space(at_level(coarse, level), level.degree)
-    guess = _carried(start, space) if start and problem.reynolds else None
+    guess = (_carried(start, space), start.warnings) if start and problem.reynolds else None
     nodal, warnings = steady(problem, "fem", Coupled(problem, space), level.tolerance, guess)
     vortices = located(problem, partial(_sample, space, nodal), _peaks(space, nodal[0]))
-    return Flow(coarse, space, nodal, vortices, warnings or (start.warnings if start else ()))
+    return Flow(coarse, space, nodal, vortices, warnings)
 
 
 def _carried(flow: Flow, space: Space) -> Array:
