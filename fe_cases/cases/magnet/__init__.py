@@ -1,0 +1,1 @@
+"""Magnetostatics in an open domain (Caspi, Helm and Laslett 1985)."""

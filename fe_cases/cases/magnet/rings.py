@@ -1,0 +1,100 @@
+"""Concentric layers, for the methods that can give A and its gradient at any point: `fd` and `exact`."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+
+from fe_cases.cases.magnet import report
+from fe_cases.cases.magnet.layout import Layout
+from fe_cases.cases.magnet.materials import stress
+from fe_cases.core.arrays import Array, clockwise, dot, norm, pair
+from fe_cases.core.field import Field
+from fe_cases.geometry.curves import Arc
+
+type Evaluate = Callable[[Array], tuple[Array, Array]]  # A [point] and its gradient at points [point, 2]
+
+_HAIR = 1e-13  # of a radius: enough to be on one side of it
+
+
+@dataclass(frozen=True)
+class Rings:
+    """Layer k holds `regions[k]` and ends at `radii[k]`. The first is a disc, and air lies round the last."""
+
+    center: Array
+    radii: Array
+    regions: Array
+
+
+def rings_of(layout: Layout) -> Rings | None:
+    """None unless every interface is a whole circle about one centre."""
+    arcs = [curve for curve in layout.curves if isinstance(curve, Arc) and curve.axes[0] == curve.axes[1]]
+    if not layout.curves:
+        return Rings(layout.samples.mean(axis=0), np.array([layout.extent / 2]), np.array([layout.materials.air]))
+    if len(arcs) < len(layout.curves) or np.ptp([arc.center for arc in arcs], axis=0).max() > 1e-14 * layout.extent:
+        return None
+    center, radii = np.array(arcs[0].center), np.unique([arc.axes[0] for arc in arcs])
+    return Rings(center, radii, layout.paint(center + pair((radii + np.r_[0, radii[:-1]]) / 2, 0.0)))
+
+
+def harmonics(layout: Layout, evaluate: Evaluate) -> Array:
+    """From the slope of A along the circle, which keeps the digits that its mean would cost."""
+    if not (layout.bore and layout.problem.multipoles):
+        return np.zeros(0)
+    count = layout.problem.multipoles.count
+    points = layout.bore.at(np.arange(256 + 20 * count) / (256 + 20 * count))
+    slopes = dot(evaluate(points)[1], -clockwise(points - layout.bore.center))
+    return 2 * np.fft.rfft(slopes)[1 : count + 1] / (1j * np.arange(1, count + 1) * len(points))
+
+
+def ring_pulls(layout: Layout, rings: Rings, evaluate: Evaluate) -> dict[str, Array]:
+    """By the stress on the circles round each body. One that touches other iron is left out."""
+    magnetic, layers = layout.materials.magnetic, np.append(rings.regions, layout.materials.air)
+    pulls = {}
+    for name, regions in layout.bodies.items():
+        if not layout.touching(regions[magnetic[regions]]):
+            signs = -np.diff(np.isin(layers, regions).astype(int))
+            free = rings.radii * (1 + np.where(magnetic[layers[1:]], -_HAIR, _HAIR))
+            each = [pull_within(rings.center, free[k], evaluate) * [*[signs[k]] * 3, 1, 1] for k in signs.nonzero()[0]]
+            pulls[name] = sum(each, np.zeros(5))
+    return pulls
+
+
+def pull_within(center: Array, radius: float, evaluate: Evaluate, count: int = 1024) -> Array:
+    """On all that lies inside a circle."""
+    angles = 2 * np.pi * np.arange(count) / count
+    normals = pair(np.cos(angles), np.sin(angles))
+    points = center + radius * normals
+    density = stress(evaluate(points)[1], normals)
+    return report.resultant(points, density, norm(density), np.array(2 * np.pi * radius / count))
+
+
+def ring_fields(layout: Layout, oval: Arc, scales: Array, evaluate: Evaluate) -> Callable[[], dict[str, Field]]:
+    """For interfaces that are one ellipse at these scales."""
+    return partial(_fields, layout, oval, scales, evaluate)
+
+
+def on_ovals(layout: Layout, oval: Arc, scales: Sequence[float], evaluate: Evaluate) -> Field:
+    """The solution between each two multiples of an ellipse."""
+    pieces = []
+    for inner, outer in pairwise(scales):
+        points = _scaled(oval, np.linspace(inner * (1 + 1e-9), outer * (1 - 1e-9), 41))
+        values, gradients = evaluate(points.reshape(-1, 2))
+        regions = np.repeat(layout.paint(points[20, :1]), len(points))
+        arrays = report.shown(layout, regions, values.reshape(points.shape[:2]), gradients.reshape(points.shape))
+        pieces.append(Field.on_grid(*np.moveaxis(points + layout.origin, -1, 0), **arrays))
+    return Field.joined(pieces)
+
+
+def _fields(layout: Layout, oval: Arc, scales: Array, evaluate: Evaluate) -> dict[str, Field]:
+    beyond = 3 * max(oval.axes) / min(oval.axes) * scales[-1]
+    return {
+        "solution": on_ovals(layout, oval, [0, *scales, *np.geomspace(scales[-1], beyond, 3)[1:]], evaluate),
+        "outline": Field.of_lines(_scaled(oval, scales) + layout.origin),
+    }
+
+
+def _scaled(oval: Arc, scales: Array) -> Array:
+    return oval.center + scales[:, None, None] * (oval.at(np.linspace(0, 1, 241)) - oval.center)
