@@ -8,17 +8,13 @@ from matplotlib.figure import Figure
 
 import fe_cases
 
-PRINTED = 0.68, 0.78  # tesla, for a steel that the paper does not give
 
-
-def inner_range(bh: str, tolerance: float) -> tuple[fe_cases.Result, float, float]:
-    """In air with no zero of the field, |B| is least and greatest on the wall."""
-    angles = np.radians(np.arange(0, 91, 7.5))
-    wall = 0.7 * np.column_stack([np.cos(angles), np.sin(angles)])
-    ring = fe_cases.Magnet(background=[0, 1], probes=wall, regions=[{"annulus": {"radii": [0.7, 1.1]}, "bh": bh}])
-    result = fe_cases.solve(ring, tolerance=tolerance)
-    sizes = np.linalg.norm(result["probe_field"].value, axis=1)
-    return result, sizes.min(), sizes.max()
+def saturated_ring(bh: str) -> fe_cases.Result:
+    """With probes at the centre and round the wall of the bore, where |B| is least and greatest."""
+    angles = np.radians(np.arange(0, 91, 15))
+    probes = [[0, 0], *0.7 * np.column_stack([np.cos(angles), np.sin(angles)])]
+    ring = fe_cases.Magnet(background=[0, 1], probes=probes, regions=[{"annulus": {"radii": [0.7, 1.1]}, "bh": bh}])
+    return fe_cases.solve(ring, tolerance=1e-4)
 
 
 def draw(axes, result: fe_cases.Result, title: str) -> None:
@@ -33,13 +29,15 @@ def draw(axes, result: fe_cases.Result, title: str) -> None:
     axes.set(title=title, xlim=(-1.8, 1.8), ylim=(-1.8, 1.8), aspect="equal")
 
 
-def main(out: Path, bh: str = "soft-steel", tolerance: float = 1e-4) -> None:
-    linear = fe_cases.solve(fe_cases.load("magnet"), tolerance=tolerance)
-    saturated, least, greatest = inner_range(bh, tolerance)
+def main(out: Path, bh: str = "soft-steel") -> None:
+    linear, saturated = fe_cases.solve(fe_cases.load("magnet")), saturated_ring(bh)
     ratio = linear["probe_field"].value[0][1] / linear.problem.background[1]
-    print(f"permeability 10: the inner field is {ratio:.4f} of the outer; the paper prints 0.45352")
-    print(f"{bh} in 1 T: the inner field is {least:.3f} to {greatest:.3f} T; ", end="")
-    print(f"the paper prints {PRINTED[0]} to {PRINTED[1]} T, for another steel")
+    center, *wall = np.linalg.norm(saturated["probe_field"].value, axis=1)
+    least, greatest = min(wall), max(wall)
+    print(f"permeability 10: the inner field is {ratio:.5f} of the outer; the paper prints 0.45352")
+    print(f"{bh} in 1 T: the inner field is {least:.3f} to {greatest:.3f} T")
+    print(f"  across the field, from the centre to the wall: {center:.3f} to {wall[0]:.3f} T")
+    print("  the paper prints 0.68 to 0.78 T, for another steel that it does not give")
     figure = Figure(figsize=(10, 5.2), layout="constrained")
     left, right = figure.subplots(1, 2)
     draw(left, linear, f"(a) permeability 10: {ratio:.4f} of the field is inside")

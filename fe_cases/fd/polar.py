@@ -77,7 +77,7 @@ class PolarGrid:
         slopes = np.c_[0 * r, powers[:, :-1] * np.arange(1, count)] / span
         shares = np.stack([powers, slopes], axis=1) @ fit  # [point, value or slope, circle]
         first, orders = modes[circles[:, 0]], np.arange(modes.shape[1])
-        here = sum(shares[:, :, k, None] * (modes[circles[:, k]] - first)[:, None] for k in range(1, count))
+        here = shares @ (modes[circles] - first[:, None])
         waves = turn[:, None] ** orders
         value, slope = (here[:, 0] + first) * waves, here[:, 1] * waves
         gradient = (slope.sum(axis=1).real - 1j * (value @ orders).imag / r) * turn

@@ -107,9 +107,7 @@ def _rising(h: Array, b: Array, rows: list[Row]) -> tuple[Array, Array]:
         if (h[i], b[i]) == kept[-1] or (len(kept) == 1 and abs(h[i]) < 1e-12 * h.max() and abs(b[i]) < 1e-9 * b.max()):
             continue
         if h[i] - kept[-1][0] <= 1e-14 * h.max() or b[i] - kept[-1][1] <= 1e-14 * b.max():
-            fault = (
-                "the curve must start from H = 0, B = 0" if len(kept) == 1 else "the curve falls or stays level here"
-            )
+            fault = "the curve must start from H = 0, B = 0" if len(kept) == 1 else "the curve falls or stays level"
             raise InputError(
                 f"line {rows[i].line} ({rows[i].text:.60}): {fault}; H and B must both rise from row to row"
             )

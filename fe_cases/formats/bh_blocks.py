@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 
 import numpy as np
 
@@ -47,7 +47,7 @@ def blocks_of(rows: list[Row]) -> Iterator[Block]:
 def columns_of(block: Block) -> list[Column]:
     """From the nearest row above the numbers that names H and B, or from two: names over units."""
     texts = [_headings(row, block.width) for row in block.above[:-6:-1]]
-    for lower, upper in zip_longest(texts, texts[1:], fillvalue=[]):
+    for lower, upper in pairwise([*texts, []]):
         alone = [column(heading) for heading in lower]
         both = [column(f"{a} {b}") for a, b in zip_longest(upper, lower, fillvalue="")]
         units = any(each.unit for each in alone) and not any(each.named for each in alone)

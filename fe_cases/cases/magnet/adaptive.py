@@ -19,7 +19,7 @@ from fe_cases.fem.space import Space
 from fe_cases.meshing.adaptation import halved
 from fe_cases.meshing.mapping import inverse
 from fe_cases.meshing.mesh import Mesh
-from fe_cases.meshing.refinement import graded
+from fe_cases.meshing.refinement import depths, graded
 
 _BULK = 0.8  # the share of the iron's error that lies in the cells to be halved
 
@@ -29,7 +29,7 @@ def refined(potential: Potential, before: Level, level: Level) -> tuple[Mesh, Ar
     mesh = potential.space.mesh
     rough = np.flatnonzero(_rough_iron(potential) | _rough_at_probes(potential, level.tolerance))
     finer = halved(replace(mesh, regions=np.arange(len(mesh.cells))), rough)
-    more = np.ceil(level.layers * finer.strength) - np.ceil(before.layers * finer.strength)
+    more = depths(finer, level.layers) - depths(finer, before.layers)
     finer = graded(replace(finer, strength=more), 1)
     strength = np.pad(mesh.strength, (0, len(finer.strength) - len(mesh.strength)))
     return replace(finer, regions=mesh.regions[finer.regions], strength=strength), finer.regions

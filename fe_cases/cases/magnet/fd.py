@@ -1,6 +1,6 @@
 """Concentric rings and rods by differences on a polar grid, with a circle on every interface.
 
-Newton's method takes the steps, and relaxed.py solves for each. Without saturating iron they only polish the first.
+Newton's method takes the steps, and relaxed.py solves for each. With linear iron they only polish the first.
 """
 
 import math
@@ -58,6 +58,7 @@ def solve(problem: Magnet, level: Level, previous: Solution | None) -> Solution:
         harmonics=harmonics(layout, evaluate),
         pulls=ring_pulls(layout, rings, evaluate),
         energy=float(np.sum(grid.weights * materials.energy(regions, g)) + beyond),
+        noise=1e-11,  # what the last step leaves
         iron={k: (norm(g[regions == k]).ravel(), grid.weights[regions == k].ravel()) for k in iron},
     )
     fields = ring_fields(layout, Arc(xy(rings.center), (1, 1)), rings.radii, evaluate)

@@ -121,6 +121,6 @@ def _fields(potential: Potential) -> dict[str, Field]:
 
     grid = potential.space.mesh
     return sampled(potential.space, arrays) | {
-        "outside": on_ovals(layout, potential.boundary, [1, 2], potential.outside),
+        "outside": on_ovals(layout, potential.boundary, [0.999, 2], potential.outside),
         "outline": lines(grid, grid.marks > bool(layout.bore)),
     }

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from fe_cases.cases.magnet.layout import Layout, least
-from fe_cases.core.arrays import Array, norm, pair
+from fe_cases.core.arrays import Array, norm
 from fe_cases.core.errors import InputError
 from fe_cases.geometry.curves import Arc, Curve
 from fe_cases.geometry.nearby import within
@@ -45,9 +45,7 @@ def on_corners(layout: Layout, mesh: Mesh) -> Array:
 def _boundary(layout: Layout) -> Arc:
     held: list[Curve] = [*layout.curves, *([layout.bore] if layout.bore else [])]
     if not layout.problem.boundary:
-        angles = np.linspace(0, 2 * np.pi, 65)
-        rim = layout.bore.center + layout.bore.axes[0] * pair(np.cos(angles), np.sin(angles)) if layout.bore else []
-        points = np.concatenate([layout.samples, np.reshape(rim, (-1, 2))])
+        points = np.concatenate([layout.samples, *([layout.bore.at(np.linspace(0, 1, 65))] if layout.bore else [])])
         center = (points.min(axis=0) + points.max(axis=0)) / 2
         radius = 1.4 * float(norm(points - center).max())
         return Arc(xy(center), (radius, radius))

@@ -49,9 +49,8 @@ class Potential:
 
         def linearised(u: Array) -> System:
             if len(self.iron.cells):
-                matrices[self.iron.cells] = self.iron.stiffness(
-                    materials.tangent(self.iron.regions, self.iron.gradients(u))
-                )
+                tangent = materials.tangent(self.iron.regions, self.iron.gradients(u))
+                matrices[self.iron.cells] = self.iron.stiffness(tangent)
             free = np.zeros(space.size, bool)
             return System(space, matrices, free, coupling=self.coupling, petsc=self.layout.problem.fem.petsc)
 

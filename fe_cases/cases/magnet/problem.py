@@ -36,9 +36,7 @@ class Part(Region):
         if self.bh and self.permeability is not None:
             raise InputError("both permeability and bh are given; keep one")
         if self.bh and any(self.remanence):
-            raise InputError(
-                "both remanence and bh are given; a permanent magnet takes its recoil permeability instead"
-            )
+            raise InputError("both remanence and bh are given; give a permanent magnet its recoil permeability")
         if self.bh_columns and self.bh in (None, BUILT_IN):
             raise InputError('bh_columns describes a file; add bh = "FILE", or remove it')
         if self.bh:

@@ -16,7 +16,8 @@ from fe_cases.fd.polar import PolarGrid
 from fe_cases.fd.relaxation import Relaxation
 from fe_cases.geometry.curves import Arc
 
-_PATIENCE = 30  # sweeps for each circle and each ray
+_PATIENCE = 20  # rounds, each of a sweep for every two lines of the grid
+_CLOSE = 1e-3
 
 
 class OpenGrid:
@@ -34,7 +35,7 @@ class OpenGrid:
         return u
 
     def solve(self, matrix: Any, load: Array) -> Array:
-        """With no source, to about 1e-8 of the answer. Where iron makes the sweeps stall, elimination takes over."""
+        """With no source, and to three digits. Where the sweeps stall, as in thin rings, elimination takes over."""
         count = self._outer[0]
         rows = matrix[:count]
         if not self.eliminating:
@@ -47,13 +48,18 @@ class OpenGrid:
         return factors.solve(np.r_[load[:count], np.zeros(self.grid.rays)])
 
     def _relaxed(self, rows: Any, load: Array) -> Array | None:
-        lines = len(self.grid.radii) + self.grid.rays
-        relaxation, u, omega = Relaxation(rows), np.zeros(len(load)), 2 / (1 + math.sin(4 / lines))
+        grid, count = self.grid, rows.shape[0]
+        lines = len(grid.radii) + grid.rays
+        relaxation, u, omega = Relaxation(rows), np.zeros(len(load)), 2 / (1 + math.sin(5 / lines))
+        # Sweeps hardly move the level of air that iron encloses. Shifting whole circles to fit Ampere's law does.
+        circles = csr_array((np.ones(count), (np.arange(count), (np.arange(count) + grid.rays - 1) // grid.rays)))
+        ampere = splu((circles.T @ rows[:, :count] @ circles).tocsc())
         for _ in range(_PATIENCE):
             before = u.copy()
-            for _ in range(lines):
+            u[:count] += circles @ ampere.solve(circles.T @ (load[:count] - rows @ u))
+            for _ in range(lines // 2):
                 relaxation.sweep(u, load, omega)
                 u[self._outer] = self._carry @ u[self._inner]
-            if np.abs(u - before).max() <= 1e-8 * np.abs(u).max():
+            if np.abs(u - before).max() <= _CLOSE * np.abs(u).max():
                 return u
         return None

@@ -95,10 +95,10 @@ def _values(layout: Layout, found: Findings, before: dict[str, Value], exact: bo
         for name, part in (("normal", series.real), ("skew", series.imag)):
             values[name] = value(part, size, "T", tuple(map(str, orders)))
     for name, pull in found.pulls.items():
-        force, torque, size, leverage = np.split(pull * metres / MU0, [2, 3, 4])
-        values[f"force.{name}"] = value(force, size[0], "N/m", ("x", "y"))
-        moment = torque[0] + cross(layout.origin, force), leverage[0] + norm(layout.origin) * size[0]
-        values[f"torque.{name}"] = value(moment[0] * metres, moment[1] * metres, "N m/m")
+        force, (torque, size, leverage) = pull[:2] * metres / MU0, pull[2:] * metres / MU0
+        torque, leverage = torque + cross(layout.origin, force), leverage + norm(layout.origin) * size
+        values[f"force.{name}"] = value(force, size, "N/m", ("x", "y"))
+        values[f"torque.{name}"] = value(torque * metres, leverage * metres, "N m/m")
     if finite_energy(layout):
         energy = found.energy * metres**2 / MU0
         values["energy"] = Value(energy, unit="J/m", noise=found.noise * energy)
