@@ -44,10 +44,12 @@ def _weights(grid: CutGrid, numbers: Array, points: Array, feet: Array, normals:
     )
     trust = used * np.exp(-apart / 4)
     spans = (nodes[:, -1, -1] - nodes[:, 0, 0]) / 4
-    terms = np.prod(((places - points[:, None]) / spans[:, None])[..., None, :] ** _POWERS, axis=-1) * trust[..., None]
+    terms = np.zeros((*used.shape, len(_POWERS)))
+    powers = np.polynomial.polynomial.polyvander(((places - points[:, None]) / spans[:, None])[used], _POWERS.max())
+    terms[used] = powers[:, 0, _POWERS[:, 0]] * powers[:, 1, _POWERS[:, 1]] * trust[used, None]
     # A faint pull towards 0 on the higher terms keeps the fit sound where few nodes are in sight.
     normal = terms.mT @ terms + np.diag(1e-12 * np.maximum(_POWERS.sum(axis=1) - 1, 1e-6))
-    weights = np.linalg.solve(normal, (terms * trust[..., None])[:, ::5].mT)[:, :3]
+    weights = np.linalg.solve(normal, (terms[:, ::5] * trust[:, ::5, None]).mT)[:, :3]
     weights[:, 1:] /= spans[..., None]
     return np.where(seen, numbers[window], -1).reshape(count, width**2), weights
 

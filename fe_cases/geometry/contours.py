@@ -93,6 +93,14 @@ class Contour:
         return self.at(self.parameters[:-1])
 
     @cached_property
+    def radii(self) -> Array:
+        """Of curvature, at the corners of the polygon, and at most ten times the size."""
+        after = np.roll(self.polygon, -1, axis=0) - self.polygon
+        before = np.roll(after, 1, axis=0)
+        turn = np.abs(np.arctan2(cross(before, after), dot(before, after)))
+        return 1 / np.maximum(2 * turn / (norm(before) + norm(after)), 0.1 / self.size)
+
+    @cached_property
     def size(self) -> float:
         return float(np.ptp(self.polygon, axis=0).max())
 
@@ -105,6 +113,18 @@ class Contour:
         # A cusp's two sides may cross by round-off.
         outside = np.minimum((np.angle(leaving / coming) - 1e-3) % (2 * math.pi) + 1e-3, 2 * math.pi)
         return points, leaving / np.abs(leaving), np.where(np.abs(outside - math.pi) < _FLAT, math.pi, outside)
+
+    def bearings(self, reaches: Array) -> tuple[Array, Array]:
+        """The directions in which the first and the last side lie from the start, at these distances, in radians.
+
+        The outside is between them, clockwise from the first.
+        """
+        z, (_, leaving, outside) = to_complex(self.polygon[1:] - self.polygon[0]), self.joints
+        first, last = (
+            np.interp(reaches, np.maximum.accumulate(np.abs(side)), np.unwrap(np.r_[start, np.angle(side)])[1:])
+            for side, start in ((z, np.angle(leaving[0])), (z[::-1], np.angle(leaving[0]) - outside[0]))
+        )
+        return first, last
 
     def peak(self, score: Callable[[Array], Array]) -> Array:
         """The point at which a smooth function of place is greatest."""

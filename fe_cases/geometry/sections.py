@@ -54,31 +54,40 @@ def section_through(listed: Array, remarks: Remarks) -> Contour:
 
 
 def _distinct(points: Array, remarks: Remarks) -> Array:
-    new = np.r_[True, norm(np.diff(points, axis=0)) > _SAME * np.ptp(points, axis=0).max()]
-    if new.sum() < 5:
-        raise InputError("an airfoil needs five different points or more; give a body with fewer as a polygon")
+    """Without repeats, and without a step that the next one takes back."""
+    same = _SAME * np.ptp(points, axis=0).max()
+    new = np.r_[True, norm(np.diff(points, axis=0)) > same]
     if not new.all():
         remarks.notes.append(f"repeated points are left out: {np.sum(~new)}")
-    return points[new]
+    points = points[new]
+    spikes = 1 + np.flatnonzero(norm(points[2:] - points[:-2]) <= same)
+    spikes = spikes[norm(points[spikes] - points[spikes - 1]) < 0.01 * np.ptp(points, axis=0).max()]
+    if len(spikes):
+        remarks.warnings.append(f"points from which the contour turns straight back are left out: {len(spikes)}")
+    points = np.delete(points, [*spikes, *(spikes + 1)], axis=0)
+    if len(points) < 5:
+        raise InputError("an airfoil needs five different points or more; give a body with fewer as a polygon")
+    if (norm(np.diff(points, axis=0)) <= same).any() or (norm(points[2:] - points[:-2]) <= same).any():
+        raise InputError("the contour runs back along itself; the section needs a thickness")
+    return points
 
 
 def _from_the_edge(points: Array, remarks: Remarks) -> Array:
-    """A loop that starts in its front half, and not at its sharpest point, is started again at the back."""
-    loop = points[:-1] if norm(points[-1] - points[0]) <= _SAME * np.ptp(points, axis=0).max() else points
+    """The points from the trailing edge and back, if that is not how they are listed."""
+    gap = norm(points[-1] - points[0])
+    closed = gap <= _SAME * np.ptp(points, axis=0).max()
+    loop = points[:-1] if closed else points
     turn = np.abs(turns(np.concatenate([loop[-1:], loop, loop[:1]])))[1:-1]
     back = loop[:, 0] > loop[:, 0].max() - 0.02 * np.ptp(loop[:, 0])
-    edge = int(np.argmax(np.where(back, turn, -1)))
-    at_ends = turn[0] + (turn[-1] if len(loop) == len(points) else 0)
-    if back[0] or back[-1] or at_ends > max(turn[edge], 120):
-        # The side that stops one point short of a sharp edge is not a blunt one.
-        if len(loop) == len(points) and max(turn[0], turn[-1]) > 135 and min(turn[0], turn[-1]) < 15:
-            edge = 0 if turn[0] > turn[-1] else len(loop) - 1
-            if norm(points[-1] - points[0]) > 2 * norm(points[[1, -2]] - points[[0, -1]]).max():
-                return points
-            remarks.notes.append("the trailing edge is listed once, and the contour is closed to it")
-            return loop[(edge + np.arange(len(loop) + 1)) % len(loop)]
+    edge, ends = int(np.argmax(np.where(back, turn, -1))), turn[[0] if closed else [0, -1]]
+    step = norm(points[[1, -2]] - points[[0, -1]]).max()
+    if not (back[0] or back[-1] or ends.sum() > max(turn[edge], 120)):
+        remarks.notes.append("the points do not start at the trailing edge, which is taken to be at the right")
+    elif ends.max() > 120 and ends.min() < 15 and 0.1 * step < gap < 2 * step:  # one side stops a point short
+        edge = -int(ends.argmax())
+        remarks.notes.append("the trailing edge is listed once, and the contour is closed to it")
+    else:
         return points
-    remarks.notes.append("the points do not start at the trailing edge, which is taken to be at the right")
     return loop[(edge + np.arange(len(loop) + 1)) % len(loop)]
 
 
@@ -117,10 +126,12 @@ def _parted(points: Array, corners: Array, remarks: Remarks) -> Array:
     chord, sides = abs(z[nose]), np.sign(np.arange(len(z)) - nose)
     moved = points
     for _ in range(8):
-        lacking = _WEDGE - _opening(through(moved, corners), z[nose])
+        upper, lower = through(moved, corners).bearings(chord * _REACHES)
+        lacking = _WEDGE - ((lower - upper + np.pi) % (2 * np.pi) - np.pi)
+        lacking[lacking > 1] = 0  # a rounded edge, not a crossed one
         if lacking.max() <= 0:
             break
-        fade = max(2 * _REACHES[lacking > 0].max(), 0.01)
+        fade = 2 * max(_REACHES[lacking > 0].max(), np.abs(z[[1, -2]]).max() / chord)
         wedge = np.max((lacking + _WEDGE) * np.exp(_REACHES / fade), where=lacking > 0, initial=0.0)
         step = 0.5j * wedge * sides * z * np.exp(-np.abs(z) / chord / fade)
         moved = moved + np.column_stack([step.real, step.imag])
@@ -131,14 +142,3 @@ def _parted(points: Array, corners: Array, remarks: Remarks) -> Array:
             f"the two sides cross or touch near the trailing edge, and are parted by up to {2 * shift:.1e} of the chord"
         )
     return moved
-
-
-def _opening(contour: Contour, nose: complex) -> Array:
-    """The angle between the two sides as seen from the edge, at each of the reaches."""
-    z = to_complex(contour.polygon[1:] - contour.polygon[0]) / nose
-    far = int(np.abs(z).argmax())
-    upper, lower = (
-        np.interp(_REACHES, np.maximum.accumulate(np.abs(side)), np.angle(side))
-        for side in (z[: far + 1], z[far:][::-1])
-    )
-    return lower - upper

@@ -58,7 +58,7 @@ class Streams:
 
 
 def solve(problem: Airfoil, level: Level, previous: Solution | None) -> Solution:
-    stop = max(1e-6 * level.tolerance, 1e-13)
+    stop = max(1e-5 * level.tolerance, 1e-13)
     streams = _relaxed(problem, level.splits, previous.state if previous else None, stop)
     section = streams.section
     if (given := section.circulations[0]) is None:
@@ -80,7 +80,7 @@ def solve(problem: Airfoil, level: Level, previous: Solution | None) -> Solution
     probes[:, ~near] = _outside(streams, mix, section.probes.points[~near])[1]
     far, surface = _outside(streams, mix, far_points(section))[1], inside(section.surface[0])
     push = pushes(surface, clockwise(section.surface[1]))
-    flows = Flows(circulations[:, None], far, probes, surface, push, noise=100 * stop)
+    flows = Flows(circulations[:, None], far, probes, surface, push, noise=30 * stop)
     fields = partial(_fields, problem, streams, weights_of(problem)[:1] @ mix)
     return solution(problem, section, flows, int(streams.free.sum()), fields, streams)
 
@@ -94,15 +94,18 @@ def _relaxed(problem: Airfoil, splits: int, before: Streams | None, stop: float)
     g = grid(section, outer, splits, problem.fd.grid)
     free = g.fluid & (np.abs(outer.to_circle(g.points)) < 1)
     rim = g.fluid & ~free & np.any([np.roll(free, step, axis=(0, 1)) for step in STEPS], axis=0)
+    black = np.indices(free.shape).sum(axis=0) % 2 == 1  # in this order no node waits for the one before
+    order = np.concatenate([np.flatnonzero(part) for part in (free & ~black, free & black, rim)])
     count, numbers = int(free.sum()), np.full(free.shape, -1)
-    numbers[free], numbers[rim] = np.arange(count), count + np.arange(rim.sum())
+    numbers.flat[order] = np.arange(len(order))
     matrix = laplacian(g, numbers, count)
     to_ring = fitted(g, numbers, ring.points, ring.feet, ring.normals)[0]
     to_rim, on_ring = exterior_matrix(inner, _RING, g.points[rim]), _sources(inner, ring.points)
     restored = _sources(inner, g.points[rim]) - on_ring @ to_rim.T
 
     slowest = before.slowest * before.free.size / free.size if before else _least_eigenvalue(matrix[:, :count])
-    omega, sweeps = 2 / (1 + math.sqrt(2 * slowest)), math.ceil(0.4 / math.sqrt(slowest))
+    # A little under the best omega for fixed outer values, which damps the jolt of each update.
+    omega, sweeps = 2 / (1 + 2 * math.sqrt(slowest)), math.ceil(0.3 / math.sqrt(slowest))
     star, no_load = Relaxation(matrix), np.zeros(count)
 
     def cycle(u: Array, source: Array | float) -> Array:
@@ -110,7 +113,7 @@ def _relaxed(problem: Airfoil, splits: int, before: Streams | None, stop: float)
         star.sweep(u, no_load, omega, sweeps)
         return u
 
-    places = np.concatenate([g.points[free], g.points[rim]])
+    places = g.points.reshape(-1, 2)[order]
     starts = _sources(inner, places)
     if before:
         starts = RegularGridInterpolator((before.grid.x, before.grid.y), np.moveaxis(before.on_grid, 0, -1))(places).T

@@ -16,7 +16,7 @@ from functools import partial
 import numpy as np
 
 from fe_cases.cases.airfoil.flows import GRADIENTS, Flows, far_points, field_arrays, pushes, solution, weights_of
-from fe_cases.cases.airfoil.meshes import coarse_mesh, near_wall, walls_of
+from fe_cases.cases.airfoil.meshes import coarse_mesh, near_wall, straightening, walls_of
 from fe_cases.cases.airfoil.problem import Airfoil, section_of
 from fe_cases.cases.airfoil.section import Section
 from fe_cases.cases.airfoil.views import around, outlines
@@ -71,7 +71,9 @@ def solve(problem: Airfoil, level: Level, previous: Solution | None) -> Solution
     areas = -(rule.normals * rule.weights[..., None]).reshape(-1, 2)
     push = parallel.summed(pushes(rule.gradients(psi).reshape(3, -1, 2), areas))
     circulations = parallel.summed(vortices @ walls.T)
-    flows = Flows(circulations, induced(far_points(section)), probes, direct[:, : len(places)], push)
+    flows = Flows(
+        circulations, induced(far_points(section)), probes, direct[:, : len(places)], push, straightening(section)
+    )
     shown = weights_of(problem)[0]
     fields = partial(_fields, problem, section, space, exterior, shown @ psi, shown @ mix, shown @ circulations)
     return solution(problem, section, flows, space.unknowns, fields, Layout(section, coarse))

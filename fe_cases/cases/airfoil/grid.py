@@ -11,7 +11,7 @@ import numpy as np
 
 from fe_cases.cases.airfoil.section import Section
 from fe_cases.core import limits
-from fe_cases.core.arrays import Array, cross, norm
+from fe_cases.core.arrays import Array, norm
 from fe_cases.core.errors import InputError
 from fe_cases.fd.cut_cells import CutGrid, cut_grid
 from fe_cases.geometry.contours import Contour
@@ -59,7 +59,7 @@ def _lines(contour: Contour, corners: Array, ends: Array, axis: int, splits: int
     places, radii = _bends(contour)
     lines = [breaks[:1]]
     for start, end in pairwise(breaks):
-        angle = np.linspace(0, math.pi, 2001)
+        angle = np.linspace(0, math.pi, 601)
         middles = start + (end - start) * np.sin((angle[1:] + angle[:-1]) / 4) ** 2
         apart = np.abs(middles[:, None] - places[:, axis])
         density = 1 / np.hypot(np.minimum(0.7 * radii, 0.1 * size), 0.45 * apart).min(axis=1)
@@ -71,12 +71,8 @@ def _lines(contour: Contour, corners: Array, ends: Array, axis: int, splits: int
 
 
 def _bends(contour: Contour) -> tuple[Array, Array]:
-    """Points of the wall, and its radius of curvature there, which is no less than the way to a corner."""
-    u = contour.spread(300, least=3)
-    a, b, c = contour.at(u[:-2]), contour.at(u[1:-1]), contour.at(u[2:])
-    radii = (
-        norm(b - a) * norm(c - b) * norm(c - a) / np.maximum(2 * np.abs(cross(b - a, c - b)), 1e-12 * contour.size**2)
-    )
+    """Points of the wall, and its radius of curvature there. The lines that crowd towards a corner serve near it."""
     points, _, angles = contour.joints
-    near = norm(b[:, None] - points[angles != math.pi]).min(axis=1, initial=np.inf) < 0.03 * contour.size
-    return b, np.where(near, contour.size, np.maximum(radii, 1e-3 * contour.size))
+    near = norm(contour.polygon[:, None] - points[angles != math.pi]).min(axis=1, initial=np.inf) < 0.03 * contour.size
+    radii = np.where(near, contour.size, np.maximum(contour.radii, 1e-3 * contour.size))
+    return contour.polygon[::3], radii[::3]

@@ -19,21 +19,14 @@ _LEAST_NODES = 20
 
 def round_the_edge(contour: Contour, grid: CutGrid, free: Array, psi: Array) -> Array:
     """c_1, but for a common factor, of each of the stream functions [flow, i, j]."""
-    corners, leaving, angles = contour.joints
-    onward = leaving[0] * np.exp(-0.5j * angles[0])
-    z = to_complex(grid.points[free] - corners[0]) / onward
-    others = norm(corners - corners[0])[1:][np.abs(angles[1:] - math.pi) > 0.01]
-    reach = min(0.2 * contour.size, 0.7 * others.min(initial=np.inf)) * (1000 / free.size) ** 0.4
-    reach = max(reach, np.partition(np.abs(z), _LEAST_NODES)[_LEAST_NODES])
+    corners, _, angles = contour.joints
+    z = to_complex(grid.points[free] - corners[0])
+    reach = _reach(contour, free.size, np.partition(np.abs(z), _LEAST_NODES)[_LEAST_NODES])
     near = np.abs(z) < reach
     r = np.abs(z[near])
 
     # The walls bend, so the wedge is measured between them at each radius.
-    wall = to_complex(contour.polygon[1:] - corners[0]) / onward
-    upper, lower = (
-        np.interp(r, np.maximum.accumulate(np.abs(side)), np.unwrap(np.r_[start, np.angle(side)])[1:])
-        for side, start in ((wall, angles[0] / 2), (wall[::-1], -angles[0] / 2))
-    )
+    upper, lower = contour.bearings(r)
     off_middle = np.angle(z[near] * np.exp(-0.5j * (upper + lower)))
     theta, x = math.pi * (0.5 + off_middle / (upper - lower)), r / reach
     modes = [x ** (k * math.pi / angles[0]) * np.sin(k * theta) for k in (1, 2, 3)]
@@ -41,3 +34,18 @@ def round_the_edge(contour: Contour, grid: CutGrid, free: Array, psi: Array) -> 
     areas = np.outer(np.gradient(grid.x), np.gradient(grid.y))[free][near]
     weights = (1 - x**2) * np.sqrt(areas / areas.max())
     return np.linalg.lstsq((modes * weights).T, (psi[:, free][:, near] * weights).T)[0][0]
+
+
+def _reach(contour: Contour, nodes: int, least: float) -> float:
+    """Of a disc without other corners, or a hook in the mean line that would outweigh the grid's error."""
+    corners, _, angles = contour.joints
+    others = norm(corners - corners[0])[1:][np.abs(angles[1:] - math.pi) > 0.01]
+    reach = min(0.2 * contour.size, 0.7 * others.min(initial=np.inf)) * (1000 / nodes) ** 0.4
+    shares = np.linspace(0.05, 1, 20) ** 2
+    while reach > least:
+        middle = np.add(*contour.bearings(reach * shares)) / 2
+        hook = np.std(middle - np.polynomial.Polynomial.fit(shares, middle, 1)(shares))
+        if hook * math.sqrt(reach / contour.size) < 0.2 / nodes:
+            break
+        reach *= 0.8
+    return max(reach, least)

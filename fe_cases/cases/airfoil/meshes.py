@@ -47,13 +47,31 @@ def near_wall(section: Section) -> Array:
     return inside & (section.probes.distances < _finest(section))
 
 
+def straightening(section: Section) -> float:
+    """The error in lift that no level shows: the last few cells at a trailing edge are too small to bend.
+
+    By thin-airfoil theory, a mean line of curvature k that is straight for a length r loses 4/3 k r^(3/2) of it.
+    """
+    straight, errors = 3e-7 * max(section.boundary.axes), [0.0]
+    for contour, given in zip(section.contours, section.circulations, strict=True):
+        if given is None:
+            reaches = contour.size * np.array([1e-3, 2e-3])
+            curvature = np.abs(np.diff(np.add(*contour.bearings(reaches))) / np.diff(reaches))[0]
+            errors.append(4 / 3 * curvature * straight**1.5 / math.sqrt(contour.size))
+    return float(sum(errors))
+
+
 def _finest(section: Section) -> Array:
-    """The size of the cells for a probe on the surface."""
-    to_corner = np.full(len(section.probes.points), np.inf)
-    for corner in section.corners[0]:
-        to_corner = np.minimum(to_corner, norm(section.probes.points - corner))
+    """The size of the cells for a probe on the surface: less near a corner or a tight bend."""
     sizes = _sizes(section)
-    return np.clip(0.2 * np.where(to_corner < 1e-12 * sizes, np.inf, to_corner), 1e-7 * sizes, _AT_PROBE * sizes)
+    finest = _AT_PROBE * sizes
+    for probe in np.flatnonzero(section.probes.distances < finest):
+        contour, point = section.contours[section.probes.body[probe]], section.probes.points[probe]
+        to_corner = norm(section.corners[0] - point).min(initial=np.inf)
+        if to_corner > 1e-12 * contour.size:
+            room = min(to_corner, (contour.radii + norm(contour.polygon - point)).min())
+            finest[probe] = np.clip(0.15 * room, 1e-7 * contour.size, finest[probe])
+    return finest
 
 
 def _sizes(section: Section) -> Array:

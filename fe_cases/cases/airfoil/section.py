@@ -100,8 +100,8 @@ def laid_out(bodies: Sequence[Body], boundary: Oval | None, probes: Sequence[XY]
                 f"boundary: it cuts {name} or leaves it out, at {place(outermost + origin)}; "
                 "enlarge it, or leave the key out"
             )
-    if max(oval.axes) > 1e4 * extent:
-        raise InputError("boundary: it is over 10,000 times the size of the bodies; it is exact however close it lies")
+    if max(oval.axes) > 100 * extent:
+        raise InputError("boundary: it is over 100 times the size of the bodies; it is exact however close it lies")
 
     edge = _trailing_edge(contours[0])
     nose = contours[0].peak(lambda points: norm(points - edge) ** 2)
