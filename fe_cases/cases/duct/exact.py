@@ -92,30 +92,37 @@ def _scan(problem: Duct, axis: int, ends: Array) -> Array:
 
 def _probed(fine: _Series, rough: _Series, point: Array, floor: float) -> tuple[Array, Array]:
     """w, w_x and w_y, and their errors."""
-    (read, lever), (other, _) = _read(fine, point, 10, 0.1), _read(rough, point, 9, 0.2)
-    return read, 2 * np.abs(read - other) + floor * lever
+    problem, unit = fine.problem, np.array(short_side(fine.problem))
+    apart = norm((pair(edges(problem, 0)[:, None], edges(problem, 1)) - point) / unit)
+    clear = min(apart[apart > TOUCHING].min(), 0.1)
+    value, other = (series.on(point[:1], point[1:])[0, 0] for series in (fine, rough))
+    tries = []
+    # On a corner or a break itself, how smooth w is shows only by trying.
+    for reach in clear * np.array([1, 1e-2, 1e-4] if apart.min() <= TOUCHING else [1]):
+        (slope, lever), (second, _) = _gradient(fine, point, 10, reach / 10), _gradient(rough, point, 9, reach / 5)
+        tries.append((slope, 2 * np.abs(slope - second) + (10 * floor + 1e-15 * abs(value) * lever) / unit))
+    slope, doubt = min(tries, key=lambda attempt: attempt[1].max())
+    return np.r_[value, slope], np.r_[2 * abs(value - other) + floor, doubt]
 
 
-def _read(series: _Series, point: Array, count: int, share: float) -> tuple[Array, Array]:
-    """w, w_x and w_y, and by how much each magnifies round-off.
+def _gradient(series: _Series, point: Array, count: int, reach: float) -> tuple[Array, float]:
+    """With the factor by which it magnifies round-off.
 
     Close to a wall that holds a value the gradient is a difference of huge terms, so it is extrapolated from `count`
-    points further in, which span a share of the way to the nearest place where w is not smooth.
+    points further in. They span the reach, in units of the short side.
     """
-    problem, unit = series.problem, np.array(short_side(series.problem))
-    apart = norm((pair(edges(problem, 0)[:, None], edges(problem, 1)) - point) / unit)
-    lines, weights, nearest = [point[:1], point[1:]], [np.ones(1), np.ones(1)], 0.1
+    problem, unit = series.problem, short_side(series.problem)
+    lines, weights, lever = [point[:1], point[1:]], [np.ones(1), np.ones(1)], 0.0
     for side in sides(problem):
         if side.held and side.formula != 0:
             axis = side.across
             gap, parallel = 1 - side.end * point[axis], np.sort(1 - side.end * edges(problem, axis))[1]
-            span = share * unit[axis] * min(apart.min() if apart.min() > TOUCHING else 1e-5, parallel / unit[axis], 0.1)
+            span = min(reach * unit[axis], parallel)
             if gap < 0.02 * span:
                 lines[axis] = side.end * (1 - span * np.sin(np.pi / 2 * (np.arange(count) + 0.5) / count) ** 2)
                 weights[axis] = _towards(lines[axis] - point[axis])
-            nearest = min(nearest, max(gap, span / 200) / unit[axis])
-    slopes = [weights[0] @ series.on(lines[0], lines[1], axis) @ weights[1] for axis in (0, 1)]
-    return np.r_[series.on(point[:1], point[1:])[0], slopes], np.r_[1, 1 / (nearest * unit)]
+            lever += unit[axis] / max(gap, span / 200)
+    return np.array([weights[0] @ series.on(lines[0], lines[1], axis) @ weights[1] for axis in (0, 1)]), lever
 
 
 def _towards(offsets: Array) -> Array:

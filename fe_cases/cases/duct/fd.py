@@ -1,11 +1,12 @@
 """The duct by successive over-relaxation, on the five-point star or the bilinear nine-point stencil.
 
 In X = x / aspect the equation is Poisson's. A free wall has mirror points, and the flow rate is by the trapezoid rule.
+An even grid is relaxed point by point, as in the exercises, and a graded one line by line.
 """
 
 import math
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -21,7 +22,8 @@ from fe_cases.core.errors import SolveError
 from fe_cases.core.field import Field
 from fe_cases.core.method import Level, Solution, Value
 from fe_cases.core.table import Table
-from fe_cases.fd.sor import Axis, Sor
+from fe_cases.fd.line_sor import LineSor
+from fe_cases.fd.sor import PointSor, Sor
 
 _EPSILON = float(np.finfo(float).eps)
 
@@ -37,8 +39,8 @@ class Nodes:
     def on(self, x: Array, y: Array) -> Array:
         """At each x and each y."""
         (i, across, _), (j, up, _) = map(interpolation, self.lines, self.ends, (x, y))
-        rows = sum(across[:, k, None] * self.w[i[:, k]] for k in range(i.shape[1]))
-        return np.sum([up[:, k] * rows[:, j[:, k]] for k in range(j.shape[1])], axis=0)
+        rows = np.einsum("pk,pkj->pj", across, self.w[i])
+        return np.einsum("qk,pqk->pq", up, rows[:, j])
 
     def at(self, points: Array, count: int) -> Array:
         """w, w_x and w_y, from so many lines each way."""
@@ -47,9 +49,13 @@ class Nodes:
 
 
 def system(problem: Duct, x: Array, y: Array, guess: Array | float = 0.0) -> Sor:
-    lumped = problem.fd.stencil == "five-point"
-    axes = Axis.of(x / problem.aspect, held_ends(problem, 0), lumped), Axis.of(y, held_ends(problem, 1), lumped)
-    sor = Sor(*axes, load(problem, x, y) / problem.aspect)
+    held, bilinear = (held_ends(problem, 0), held_ends(problem, 1)), problem.fd.stencil == "bilinear"
+    if problem.fd.fixed:
+        spacings = 2 / (len(x) - 1) / problem.aspect, 2 / (len(y) - 1)
+        areas = np.outer(*(np.convolve(np.diff(lines), [0.5, 0.5]) for lines in (x, y)))
+        sor: Sor = PointSor(load(problem, x, y) / areas, spacings, held, bilinear)
+    else:
+        sor = LineSor(load(problem, x, y) / problem.aspect, (x / problem.aspect, y), held, bilinear)
     sor.u[:] = guess
     hold(problem, x, y, sor.u)
     return sor
@@ -59,7 +65,7 @@ def solve(problem: Duct, level: Level, previous: Solution | None) -> Solution:
     x, y = grid(problem, level.splits)
     sor = system(problem, x, y, previous.state.on(x, y) if previous else 0.0)
     omega = problem.fd.omega or sor.best_omega()
-    accuracy = 0.0 if problem.fd.fixed else 1e-6 * level.tolerance
+    accuracy = 0.0 if problem.fd.fixed else 1e-5 * level.tolerance
     changes, noise = _relax(sor, omega, accuracy, problem.fd.max_seconds)
 
     ends = (x[[0, -1]], y[[0, -1]]) if problem.fd.fixed else (edges(problem, 0), edges(problem, 1))
@@ -83,7 +89,7 @@ def _relax(sor: Sor, omega: float, accuracy: float, seconds: float) -> tuple[Arr
     batch = max(int(min(0.5 / gain, 2e7 / sor.unknowns, 1e4)), 1)
     changes = [sor.sweep(omega)]
     start = time.perf_counter()
-    while changes[-1][-1] > enough * (size := np.abs(sor.u).max()):
+    while changes[-1][-1] > enough * np.abs(sor.u).max():
         spent, made = time.perf_counter() - start, batch * (len(changes) - 1)
         # Even the most hopeful count of the sweeps to come can rule out a wait at once.
         if spent > min(seconds, 1) and spent * max(1, 5 / gain / made) > seconds:
@@ -92,12 +98,12 @@ def _relax(sor: Sor, omega: float, accuracy: float, seconds: float) -> tuple[Arr
             )
             raise SolveError(f"SOR would not settle within [fd] max_seconds = {seconds:g}; {cure}")
         changes.append(sor.sweep(omega, batch))
-    # The error's peak is some times its root mean square, and the weights' own rounding acts on the slowest mode.
-    return np.concatenate(changes), 10 * changes[-1][-1] / gain + _EPSILON * size / sor.slowest
+    # The error's peak is some times its root mean square.
+    return np.concatenate(changes), 10 * changes[-1][-1] / gain
 
 
 def _counts(corrections: Array, omega: float) -> Table:
-    """The sweeps that it took for the root mean square of the Gauss-Seidel correction to fall under each power of ten."""
+    """The sweeps after which the root mean square of the Gauss-Seidel correction was under each power of ten."""
     first = math.floor(math.log10(corrections[0] or 1))
     bounds = [float(f"1e{power}") for power in range(first, first - 16, -1)]
     rows = [(bound, np.argmax(corrections < bound) + 1, omega) for bound in bounds if corrections.min() < bound]
@@ -106,13 +112,20 @@ def _counts(corrections: Array, omega: float) -> Table:
 
 def _measured(problem: Duct, nodes: Nodes, noise: float) -> dict[str, Value]:
     (x, y), w = nodes.lines, nodes.w
-    flow = Value(np.trapezoid(np.trapezoid(w, y), x), noise=4 * noise)
+    # Round a jump the trapezoid rule errs by h^2 log h, of which extrapolation leaves a share of one cell's worth.
+    jumps = [joint for joint in joints(problem) if joint.jumps]
+    left = sum(joint.doubt[0] * math.prod(map(_spacing, nodes.lines, joint.point)) for joint in jumps) / 4
+    flow = Value(np.trapezoid(np.trapezoid(w, y), x), noise=4 * noise + left)
     top = Value(w.max()) if problem.fd.fixed else maximum(problem, partial(_without_overshoot, problem, nodes), x, y)
     # Interpolation errs by where a probe lies in its cell, which no series in the spacing describes.
     read, rougher = (nodes.at(probes(problem), count) for count in (6, 5))
     doubt = np.abs(read - rougher) + noise * np.r_[1, 10 / np.array(short_side(problem))]
     value, gradient = Value(read[:, 0], noise=doubt[:, 0]), Value(read[:, 1:], noise=doubt[:, 1:])
-    return quantities(problem, np.abs(w).max(), flow, Value(top.value, noise=top.noise + noise), value, gradient)
+    return quantities(problem, np.abs(w).max(), flow, replace(top, noise=np.add(top.noise, noise)), value, gradient)
+
+
+def _spacing(lines: Array, at: float) -> float:
+    return float(np.diff(lines)[np.searchsorted(lines[1:-1], at)])
 
 
 def _without_overshoot(problem: Duct, nodes: Nodes, x: Array, y: Array) -> Array:

@@ -6,6 +6,7 @@ In X = x / aspect the equation is w_XX + w_yy + source = 0, and the flux through
 import re
 from dataclasses import replace
 from functools import lru_cache, partial
+from typing import Any
 
 import numpy as np
 
@@ -60,7 +61,8 @@ def as_poisson(problem: Duct) -> Poisson:
             formula = f"({formula})/{problem.aspect!r}"
         boundaries.append({"on": side.points(np.array([-1, 1])) / stretch, "value" if side.held else "flux": formula})
     region = {"rectangle": np.array([[-1, -1], [1, 1]]) / stretch, "source": stretched(problem.source)}
-    return Poisson(regions=[region], boundaries=boundaries, probes=probes(problem) / stretch, fem=problem.fem)
+    keys: dict[str, Any] = {"regions": [region], "boundaries": boundaries, "probes": probes(problem) / stretch}
+    return Poisson(**keys, fem=problem.fem)
 
 
 def _times(value: Value, factor: Array | float) -> Value:

@@ -4,7 +4,6 @@ Without `[fd] grid`, lines pass through every break in the data, and crowd where
 smooth function, whatever their number, so that the error is a series in the spacing.
 """
 
-import math
 from functools import lru_cache
 from itertools import pairwise
 
@@ -26,8 +25,9 @@ _BYTES = 250  # for each point, at the most
 
 def grid(problem: Duct, splits: int) -> tuple[Array, Array]:
     if problem.fd.grid:
-        limits.require_room(math.prod(problem.fd.grid), _BYTES)
-        return np.linspace(-1, 1, problem.fd.grid[0]), np.linspace(-1, 1, problem.fd.grid[1])
+        columns, rows = ((count - 1) * 2**splits + 1 for count in problem.fd.grid)
+        limits.require_room(columns * rows, _BYTES)
+        return np.linspace(-1, 1, columns), np.linspace(-1, 1, rows)
     plans = [(edges(problem, axis), _foci(problem, axis)) for axis in (0, 1)]
     cells = [np.maximum(np.ceil(np.diff(_count(*plan)) - 1e-9), 3).astype(int) * 2**splits for plan in plans]
     limits.require_room(float(cells[0].sum()) * cells[1].sum(), _BYTES)
@@ -81,7 +81,13 @@ def _at_joints(problem: Duct, axis: int) -> list[_Focus]:
     found = []
     for joint in joints(problem):
         apart = norm((others - joint.point) / unit)[norm(others - joint.point) > TOUCHING].min()
-        spacing = min(apart / 2, 0.1) if joint.steep else np.clip(apart / 2, 1e-3, 0.25)
+        spacing = min(apart / 4, 0.03 if joint.jumps else 0.1) if joint.steep else np.clip(apart / 2, 1e-3, 0.25)
+        if (
+            not joint.steep
+            and np.isnan(joint.gradient).any()
+            and np.any(norm(probes(problem) - joint.point) <= TOUCHING)
+        ):
+            spacing = min(spacing, 0.01)  # the gradient there may converge at first order
         found.append((joint.point[axis], spacing * unit[axis]))
     return found
 

@@ -30,7 +30,7 @@ def load(problem: Duct, x: Array, y: Array) -> Array:
         if not side.held:
             along = 1 - side.across
             total.swapaxes(0, side.across)[min(-side.end, 0)] += weights[along] @ side(inset((x, y)[along]))
-    return np.ascontiguousarray(total)
+    return total
 
 
 def hold(problem: Duct, x: Array, y: Array, w: Array) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from fe_cases.cases.duct.fd import solve, system
-from fe_cases.cases.duct.problem import Duct
+from fe_cases.cases.duct.problem import Duct, Wall, Walls
 from fe_cases.core.arrays import Array
 from fe_cases.core.method import Level
 from fe_cases.studies.claims import Claim, measured
@@ -28,7 +28,7 @@ _NO_STRIP = "0.4% low, by about the strip along the free wall"
 
 
 def claims() -> Iterator[Claim]:
-    plain, free = Duct(), Duct(walls={"left": {"flux": 0}})
+    plain, free = Duct(), Duct(walls=Walls(left=Wall(flux=0)))
     results = [refine(plain, method) for method in plain.methods]
     yield Claim("plain duct: flow rate", 0.5623, measured(results, "flow_rate"), 5e-5)
     yield Claim("plain duct: maximum", 0.29471, measured(results, "maximum"), reason="misprint of 0.29469")
@@ -46,7 +46,7 @@ def claims() -> Iterator[Claim]:
     yield Claim("free side: flow rate", None, measured(results, "flow_rate"))
 
     for speed, rows in _TABLE.items():
-        floor = Duct(walls={"bottom": {"value": f"-{speed} * cos(pi*x/2)^2"}})
+        floor = Duct(walls=Walls(bottom=Wall(value=f"-{speed} * cos(pi*x/2)^2")))
         if speed:
             results = [refine(floor, method) for method in floor.methods]
             yield Claim(f"floor a = {speed}: flow rate", None, measured(results, "flow_rate"))
@@ -69,5 +69,5 @@ def _search(problem: Duct, points: int) -> tuple[float, int]:
 
 def _sweeps(problem: Duct, points: int, omega: float) -> int:
     lines = np.linspace(-1, 1, points)
-    sor, most = system(problem, lines, lines), 10 * points
+    sor, most = system(problem.replace({"fd.grid": points}), lines, lines), 10 * points
     return next((count for count in range(1, most) if sor.sweep(omega)[0] < 1e-6 * omega), most)
