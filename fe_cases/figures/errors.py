@@ -42,16 +42,19 @@ def _draw(runs: Runs, doubts: Mapping[str, float], panels: list[str], figure: An
             if panel != ("degree" if rows[0]["size"] else "size"):
                 x = np.array([row[panel] for row in rows], dtype=float)
                 (handles[caption],) = axes.plot(x, errors, f"C{n % 10}{_MARKERS[n % 8]}-", markersize=4)
-    for panel, axes in zip(panels, grid.flat, strict=True):
-        if not np.isfinite(lowest):
+    for axes in grid.flat:
+        axes.set_yscale("log")
+    if not np.isfinite(lowest):
+        for axes in grid.flat:
             axes.set(xlim=(0.5, 1), ylim=(1e-16, 1))
             axes.text(0.5, 0.5, "no error to draw", ha="center", transform=axes.transAxes)
-        _frame(axes, panel)
-    if known and max(known) > lowest / 30:
-        bottom = min(grid[0, 0].get_ylim()[0], max(known) / 3)
+    elif known and max(known) > lowest / 30:
+        bottom = min(lowest, max(known)) / 3
         for axes in grid.flat:
             handles["within the reference's error"] = axes.axhspan(bottom, max(known), color="0.88", zorder=0)
-            axes.set_ylim(bottom=bottom)
+        grid[0, 0].set_ylim(bottom=bottom)
+    for panel, axes in zip(panels, grid.flat, strict=True):
+        _frame(axes, panel)
     measure = "error" if known else "change from the level before"
     for axes in grid[:, 0]:
         axes.set_ylabel(f"largest {measure}" if len(labels) > 1 else measure)
@@ -72,7 +75,7 @@ def _largest(numbers: Mapping[str, list[dict[str, Any]]], referred: bool) -> Any
 def _frame(axes: Any, panel: str) -> None:
     from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-    axes.set(xlabel=_AXES[panel], yscale="log", xscale="linear" if panel == "degree" else "log")
+    axes.set(xlabel=_AXES[panel], xscale="linear" if panel == "degree" else "log")
     axes.grid(alpha=0.3)
     for axis, form in ((axes.xaxis, "{:,.10g}"), (axes.yaxis, "{:.0e}")):
         low, high = axis.get_view_interval()

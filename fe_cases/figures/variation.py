@@ -75,9 +75,10 @@ def _curves(key: str, values: list[Any], curves: list[tuple], measure: str, figu
 
 
 def _map(vary: Mapping[str, list[Any]], values: Array, measure: str, figure: Any) -> None:
-    """A point that failed or missed its tolerance is left blank."""
     axes = figure.subplots()
     x, y = (_places(axes, axis, *item) for axis, item in zip("xy", vary.items(), strict=True))
+    if np.isnan(values).any():
+        axes.set_title("blank where a point failed or did not converge", fontsize=9)
     i, j = np.argsort(x), np.argsort(y)
     figure.colorbar(axes.pcolormesh(_edges(x[i], axes.xaxis), _edges(y[j], axes.yaxis), values[j][:, i]), label=measure)
 

@@ -96,7 +96,9 @@ def _rows(problem: Problem, sequence: sequences.Sequence, known: dict[str, float
                 size = None if graded else 0.5**n
                 level = (step.level.degree or None, size, step.unknowns or None, step.seconds)
                 error = abs(values[n] - known.get(label, math.nan))
-                trend = judged(values[: n + 1], round_off[n], noise[n] + noise[max(n - 1, 0)])
+                # Noise that falls with the cells is a doubt about the grid, which is the very thing under study.
+                lasting = 2 * noise[n] if noise[n] > 0.6 * noise[max(n - 1, 0)] else 0.0
+                trend = judged(values[: n + 1], round_off[n], lasting)
                 yield sequence.name, name, label, *level, values[n], error, *vars(trend).values()
 
 

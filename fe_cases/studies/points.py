@@ -13,6 +13,7 @@ from fe_cases.figures.variation import label_of
 from fe_cases.studies.study import quantities_from
 
 _PLACES = 3  # that a remark names
+_REMARKS = 20  # of each kind. The points keep them all.
 
 
 @dataclass(frozen=True)
@@ -66,9 +67,11 @@ def remarks_of(points: Sequence[Point], kind: str) -> list[str]:
         for remark in getattr(point, kind):
             places.setdefault(remark, []).append(point._place())
     remarks = []
-    for remark, at in places.items():
+    for remark, at in list(places.items())[:_REMARKS]:
         more = f" and {len(at) - _PLACES:,} more" if len(at) > _PLACES else ""
         remarks.append(remark if len(at) == len(points) else f"at {'; '.join(at[:_PLACES])}{more}: {remark}")
+    if len(places) > _REMARKS:
+        remarks.append(f"{len(places) - _REMARKS:,} more {kind} are with their points in the JSON")
     return remarks
 
 

@@ -90,12 +90,16 @@ def solve(problem: Problem, sequence: Sequence, in_full: bool, progress: Progres
         progress(f"{case_of(problem)}, {sequence.name}: level {number}")
         try:
             solution = previous = method.solve(problem, level, previous)
+            if not solution.values:
+                raise SolveError("it is too coarse")
         except SolveError as error:
             sequence.warnings.append(f"{sequence.name}: level {number} failed: {error}")
             solution = Solution({})
         except (TooLarge, MemoryError) as error:
             shortfall = str(error) or "the solve ran out of memory"
             break
+        if sequence.steps and 0 < solution.unknowns == sequence.steps[-1].unknowns:
+            raise InputError(f"[{sequence.method}] lays down a mesh or grid that cannot be refined; leave that key out")
         now = parallel.gathered(time.perf_counter() - start)[0] + start
         sequence.steps.append(Step(level, solution.unknowns, now - start, solution.values))
         if number == len(sequence.levels) or (not in_full and _has_order(sequence) and solution.unknowns > _ENOUGH):
