@@ -18,7 +18,7 @@ def interleaved(index: Array, variables: int, points: int) -> Array:
 
 
 def map_text(digits: Array) -> str:
-    """A square of digits, NaN for no entry, with its rows and columns numbered from 1. Past 9 comes *, under 1 a dot."""
+    """A square of digits, NaN for no entry, with rows and columns numbered from 1. Past 9 comes *, under 1 a dot."""
     width = len(str(len(digits)))
     numbers = [f"{number:{width}}" for number in range(1, len(digits) + 1)]
     head = [" " * (width + 1) + "".join(place) for place in zip(*numbers, strict=True)]

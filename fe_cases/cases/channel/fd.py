@@ -9,25 +9,28 @@ from typing import cast
 
 import numpy as np
 
-from fe_cases.cases.channel import jumps
 from fe_cases.cases.channel.analysis import MOST_POINTS, analysed
+from fe_cases.cases.channel.doubt import doubt
 from fe_cases.cases.channel.duct import Duct
 from fe_cases.cases.channel.flow import Flow, conditions
 from fe_cases.cases.channel.plan import Plan, plan
 from fe_cases.cases.channel.problem import UNITS, Channel, Initial, stations
 from fe_cases.cases.channel.steady import settled
 from fe_cases.cases.channel.transient import COUNTS, History, March
+from fe_cases.cases.channel.watch import OutOfTime
 from fe_cases.core import limits, parallel
 from fe_cases.core.arrays import Array, pair
-from fe_cases.core.errors import InputError, SolveError
+from fe_cases.core.errors import InputError, SolveError, TooLarge
 from fe_cases.core.field import Field
 from fe_cases.core.method import Level, Solution, Value
 from fe_cases.core.table import Table
+from fe_cases.fd.fronts import resampled
 from fe_cases.fd.lines import Integrator
-from fe_cases.fd.stencils import STENCILS, interpolation
+from fe_cases.fd.stencils import STENCILS
 
 _TIME_SHARE = 0.03  # of the tolerance, for all the steps together
-_HOPELESS_CELLS = 640  # past this, an error that a jump holds up ends the refinement
+_PER_STEP = 4  # times LSODA's tolerance: a relative and an absolute part, in each of the two factors of the pressure
+_TABLE_CELLS = 160
 
 
 def ORDER(problem: Channel) -> int:
@@ -35,75 +38,62 @@ def ORDER(problem: Channel) -> int:
 
 
 @dataclass(frozen=True)
-class _Grid:
-    """What a level leaves to the next. `profiles` is indexed [time, quantity, point]."""
+class _Earlier:
+    """What a level leaves to the next: the first grid's analysis, and the last two grids."""
 
     plan: Plan
     analysis: dict[str, Table]
-    history: History | None = None
-    profiles: Array | None = None
-    stuck: str = ""
+    grids: tuple[History, ...] = ()
+    obstacle: str = ""
 
 
 def solve(problem: Channel, level: Level, previous: Solution | None) -> Solution:
-    before = previous.state if previous else _Grid(plan(problem, level.tolerance), {})
-    if before.stuck:
-        raise SolveError(before.stuck)
+    earlier = previous.state if previous else _Earlier(plan(problem, level.tolerance), {})
+    if earlier.obstacle:
+        raise SolveError(earlier.obstacle)
     try:
-        return parallel.on_all(partial(_solved, problem, level, before))
-    except (InputError, SolveError):
+        return parallel.on_all(partial(_solved, problem, level, earlier))
+    except (InputError, SolveError) as fault:
         # A coarse grid's own error may choke or upset a flow that is sound. The third grid has the last word.
-        if problem.fd.fixed or level.splits >= 2:
+        if problem.fd.fixed or level.splits >= 2 or isinstance(fault, TooLarge | OutOfTime):
             raise
-        return Solution({}, state=before)
+        return Solution({}, state=replace(earlier, grids=()))
 
 
-def _solved(problem: Channel, level: Level, before: _Grid) -> Solution:
-    points = problem.fd.points or before.plan.cells * 2**level.splits + 1
-    limits.require_room(3 * points, 1500 + 40 * len(problem.times))
-    flow = Flow(problem, Duct(problem, np.linspace(0, problem.length, points), before.plan.cuts))
-    start, unsettled = _start(flow, before.plan)
-    integrator = _integrator(flow, start, level, before)
-    history = March(flow, conditions(problem), integrator).run(start, before.plan.steps)
-    rho, u, temperature = history.states.transpose(1, 0, 2)
-    profiles = np.stack([rho, u, temperature, flow.gas.r * rho * temperature], axis=1)
-    scales = np.abs(profiles).max(axis=(0, 2))
-    scales[1] = max(scales[1], flow.gas.sound(temperature).max())
+def _solved(problem: Channel, level: Level, earlier: _Earlier) -> Solution:
+    laid, fixed = earlier.plan, problem.fd.fixed
+    points = problem.fd.points or laid.cells * 2**level.splits + 1
+    limits.require_room(3 * points, 1500 + 100 * len(problem.times))
+    flow = Flow(problem, Duct(problem, np.linspace(0, problem.length, points), laid.cuts))
+    start, unsettled = _start(flow, laid)
+    integrator = _integrator(flow, start, level, earlier)
+    history = March(flow, conditions(problem), integrator).run(start, laid.steps)
 
-    places = stations(problem)
-    found = (interpolation(flow.x, places) @ profiles.reshape(-1, points).T).T.reshape(-1, 4, len(places))
-    doubt = jumps.Doubt(np.zeros_like(found))
-    if before.history and before.profiles is not None:
-        coarser = before.profiles, before.history.compressions
-        doubt = jumps.doubt(problem, (profiles, history.compressions), coarser, found, scales, level.tolerance)
-    stepping = (4 * integrator.steps * integrator.tolerance + unsettled) * scales[:, None]
+    grids, places = (*earlier.grids, history), stations(problem)
+    found = resampled(history.profiles, places / problem.length)
+    fronts = doubt(problem, grids, ORDER(problem), level.tolerance)
+    stepping = _PER_STEP * integrator.steps * integrator.tolerance + unsettled
+    noise = np.broadcast_to(fronts.noise + stepping * history.scales[:, None], found.shape)
     labels = tuple(f"t = {t:.9g}" for t in problem.times), tuple(f"x = {x:.6g}" for x in places)
     values = {
-        name: Value(found[:, i], scales[i], unit, labels, (doubt.noise + stepping)[:, i])
+        name: Value(found[:, i], history.scales[i], unit, labels, noise[:, i])
         for i, (name, unit) in enumerate(UNITS.items())
     }
 
-    analysis = before.analysis
-    if problem.fd.fixed or before.history is None:
-        ratios, analysis = analysed(flow, problem.times[-1], history.states[-1])
-        values |= ratios if problem.fd.fixed else {}
-    kept = slice(None, None, 1 if problem.fd.fixed else max((points - 1) // 160, 1))
+    analysis = earlier.analysis
+    if not analysis:
+        ratios, analysis = analysed(flow, problem.times[-1], history.profiles[-1, :3])
+        values |= ratios if fixed else {}
+    kept = slice(None, None, 1 if fixed else max((points - 1) // _TABLE_CELLS, 1))
     tables = {
-        "profiles": _table(problem, flow.x[kept], profiles[:, :, kept]),
+        "profiles": _table(problem, flow.x[kept], history.profiles[:, :, kept]),
         "integrator": Table.from_rows(COUNTS, history.counts),
         **analysis,
     }
-    notes, warnings = _remarks(problem, before.plan, history, values)
-    stuck = doubt.obstacle if points > _HOPELESS_CELLS else ""
-    return Solution(
-        values,
-        flow.count * points,
-        tables,
-        partial(_fields, problem, flow.x, profiles),
-        (*warnings, *doubt.warnings),
-        notes,
-        _Grid(before.plan, analysis, history, profiles, stuck),
-    )
+    notes, warnings = _remarks(problem, laid, history, values)
+    fields = partial(_fields, problem, flow.x, history.profiles)
+    left = _Earlier(laid, analysis, grids[-2:], fronts.obstacle)
+    return Solution(values, flow.count * points, tables, fields, (*warnings, *fronts.warnings), notes, left)
 
 
 def _start(flow: Flow, laid: Plan) -> tuple[Array, float]:
@@ -119,16 +109,16 @@ def _start(flow: Flow, laid: Plan) -> tuple[Array, float]:
     return state, 0.0
 
 
-def _integrator(flow: Flow, start: Array, level: Level, before: _Grid) -> Integrator:
+def _integrator(flow: Flow, start: Array, level: Level, earlier: _Earlier) -> Integrator:
     """So strict that all its steps together stay within their share, of the velocity too in a slow flow."""
     sound = flow.gas.sound(start[2]).max()
-    if before.history:
-        steps, speed = 2.0 * before.history.counts[-1][1], np.abs(before.history.states[:, 1]).max()
+    if earlier.grids:
+        steps, speed = 2.0 * earlier.grids[-1].counts[-1][1], np.abs(earlier.grids[-1].profiles[:, 1]).max()
     else:
         speed = np.abs(start[1]).max()
         steps = min(4 * (speed + sound) * flow.problem.times[-1] / flow.x[1], 1e4)
-    allowed = _TIME_SHARE * level.tolerance * np.clip(speed / sound, 1e-4, 1) / (4 * max(steps, 100))
-    return Integrator(float(np.clip(allowed, 3e-14, 1e-7)), flow.sizes(start), flow.band, before.plan.longest_step)
+    allowed = _TIME_SHARE * level.tolerance * np.clip(speed / sound, 1e-4, 1) / (_PER_STEP * max(steps, 100))
+    return Integrator(float(np.clip(allowed, 3e-14, 1e-7)), flow.sizes(start), flow.band, earlier.plan.longest_step)
 
 
 def _remarks(

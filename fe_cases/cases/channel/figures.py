@@ -106,5 +106,11 @@ def _jacobians(maps: dict[str, Array], figure: Any) -> None:
         for row, column in np.argwhere(np.isfinite(digits)) if len(digits) <= _LEGIBLE else ():
             digit = digits[row, column]
             style = {"ha": "center", "va": "center", "size": min(250 / len(digits), 10)}
-            axes.text(column + 1, row + 1, f"{digit:.0f}", color="white" if digit > 6 else "black", **style)
+            axes.text(
+                column + 1,
+                row + 1,
+                f"{digit:.0f}" if digit < 10 else "*",
+                color="white" if digit > 6 else "black",
+                **style,
+            )
     figure.colorbar(image, ax=figure.axes, label="m", shrink=0.8)

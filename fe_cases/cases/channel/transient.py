@@ -8,8 +8,8 @@ from itertools import pairwise
 import numpy as np
 
 from fe_cases.cases.channel.flow import STILL, Flow
-from fe_cases.cases.channel.jumps import Compressions
 from fe_cases.cases.channel.problem import formulas
+from fe_cases.cases.channel.shocks import Compressions
 from fe_cases.cases.channel.watch import Watch
 from fe_cases.core.arrays import Array
 from fe_cases.fd.features import HAIR
@@ -21,10 +21,11 @@ COUNTS = ("time", "steps", "evaluations", "jacobians", "step_size")
 
 @dataclass(frozen=True)
 class History:
-    """`states` is indexed [time, (rho, U, T), point], and `counts` has a row of COUNTS for each time."""
+    """`profiles` is indexed [time, (rho, U, T, p), point], and `scales` has the natural size of those four."""
 
-    states: Array
-    counts: list[tuple[float, int, int, int, float]]
+    profiles: Array
+    scales: Array
+    counts: list[tuple[float, int, int, int, float]]  # a row of COUNTS for each time
     compressions: Compressions
     warnings: tuple[str, ...]
     steps: tuple[float, ...]  # the times at which the conditions jumped
@@ -56,7 +57,7 @@ class March:
 
         def keep(t: float, y: Array, given: Array) -> None:
             states.append(flow.state(flow.filled(y, given), given))
-            counts.append((t, *self._integrator.counts()))
+            counts.append((float(t), *self._integrator.counts()))
 
         def keep_due(edge: float) -> None:
             """At a step, the formulas say whether its very moment belongs before it or after."""
@@ -69,9 +70,9 @@ class March:
         for begin, end in pairwise(edges):
             span = begin + hair, end - hair
             step_to(begin, self._conditions(span[0]))
-            rates = partial(self._rates, span)
+            marching = self._integrator.advance(partial(self._rates, span), y, begin, end)
             try:
-                for t, y, between in self._integrator.advance(rates, y, begin, end):
+                for t, y, between in marching:
                     given = self._given(span, t)[0]
                     self._see(watch, t, flow.state(flow.filled(y, given), given), self._integrator.steps % 8 == 0)
                     while (due := times[len(states)]) <= min(t, end - 10 * hair):
@@ -79,7 +80,10 @@ class March:
             except Stalled:
                 watch.blown_up()
             keep_due(end)
-        return History(np.array(states), counts, self._compressions, tuple(watch.warnings), tuple(steps))
+        rho, u, temperature = np.stack(states, axis=1)
+        profiles = np.stack([rho, u, temperature, flow.gas.r * rho * temperature], axis=1)
+        scales = np.maximum(np.abs(profiles).max(axis=(0, 2)), [0, flow.gas.sound(temperature).max(), 0, 0])
+        return History(profiles, scales, counts, self._compressions, tuple(watch.warnings), tuple(steps))
 
     def _see(self, watch: Watch, t: float, state: Array, record: bool) -> None:
         watch.check(t, state)

@@ -25,6 +25,10 @@ _AGAINST = (
 )
 
 
+class OutOfTime(SolveError):
+    """One grid took all of `max_seconds`."""
+
+
 class Watch:
     """`warnings` gathers the doubts that do not stop the run."""
 
@@ -69,7 +73,7 @@ class Watch:
                     merged[0], "too fast", 'the thesis\'s energy is not hyperbolic there; use energy = "physical"'
                 )
         if time.perf_counter() > self._deadline:
-            raise SolveError(
+            raise OutOfTime(
                 f"on {len(flow.x)} points, [fd] max_seconds = {problem.fd.max_seconds:g} ran out at t = {t:.4g} s"
             )
 

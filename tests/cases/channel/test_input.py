@@ -1,0 +1,82 @@
+import pytest
+
+import fe_cases
+
+HELD = {"density": 0.875, "velocity": 200, "temperature": 400}
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"area": "1 - 2*x"}, "area: should be positive, and is 0 at x = 0.5"),
+        ({"area": "1/x"}, "area: should be finite"),
+        ({"area": "1 + (x > 0.3)"}, "area: it jumps at x = 0.3"),
+        ({"outlet": {"pressure": "1e5 - 2e8*t"}}, r"outlet.pressure: should be positive.* t = 0.0005"),
+        ({"inlet": {"pressure": 1e5, "temperature": -1}}, "inlet.temperature: should be positive"),
+        ({"inlet": HELD | {"velocity": -5}}, "inlet.velocity: .*reversed"),
+        ({"inlet": HELD | {"pressure": 1e5}}, "inlet: give either"),
+        ({"inlet": {"density": 1, "temperature": 400}}, "inlet: give either"),
+        ({"initial": HELD | {"density": "x"}}, "initial.density: should be positive"),
+        ({"initial": {"density": 1, "velocity": 1}}, "initial.temperature: this key is missing"),
+        ({"initial": "stedy"}, 'initial: should be "steady"'),
+        ({"times": [2e-3, 1e-3]}, "times: 0.001 comes after 0.002"),
+        ({"times": []}, "times"),
+        ({"times": [-1]}, "times.0"),
+        ({"stations": [1.5]}, "stations: 1.5 is past the outlet"),
+        ({"force": "-B*U"}, "force: .*unknown name 'B'"),
+        ({"gas": {"constant": 287, "gamma": 1}}, "gas.gamma"),
+        ({"fd": {"points": 3}}, "fd.points"),
+        ({"fd": {"points": 10**9}}, "past the limit"),
+        ({"fd": {"points": 10**9}, "stations": [0]}, "past the limit"),
+        ({"outlet": {"pressure": "1e5 + sign(sin(1e7*t))"}}, "over 1000 values of t"),
+        ({"force": "sqrt(x - 0.5)"}, "force: the expression has no finite value"),
+        ({"power": "sqrt(100 - U)"}, "power: the expression has no finite value"),
+        ({"outlet": {"pressure": "1e5 - 6e7*t"}}, "choked at x = 1 m"),
+        ({"outlet": {"pressure": "1e5 + 2e8*t"}}, "reversed at x = 1 m"),
+        ({"initial": HELD | {"velocity": 500}}, "choked at x = 0 m, t = 0 s"),
+        ({"initial": HELD | {"velocity": 0}, "model": "reduced"}, "initial.velocity"),
+        ({"initial": HELD | {"velocity": 900}, "inlet": HELD, "outlet": None, "energy": "wang"}, "not hyperbolic"),
+        ({"initial": "steady"}, "any speed is steady"),
+        ({"initial": "steady", "outlet": None}, "needs the outlet's pressure"),
+        ({"initial": "steady", "force": -1e4, "outlet": {"pressure": 3e4}}, "choked"),
+        ({"initial": "steady", "force": -1e4, "outlet": {"pressure": 95000}}, "reversed"),
+        ({"initial": "steady", "area": "1 - 0.5*x", "inlet": HELD, "outlet": None}, r"choked.* by x = 0\.5"),
+    ],
+)
+def test_bad_input_is_named(air, keys, message):
+    with pytest.raises(fe_cases.InputError, match=message):
+        fe_cases.solve(air(**keys))
+
+
+@pytest.mark.parametrize("name", ["channel", "channel-step", "channel-supersonic", "channel-wang"])
+def test_a_problem_loads_again(name):
+    problem = fe_cases.load(name)
+    assert fe_cases.load(problem.to_dict()) == problem
+
+
+def test_each_ill_posed_end_is_warned_of(air):
+    def warnings(**keys):
+        return [text for text in fe_cases.solve(air(fd={"points": 7}, **keys)).warnings if "ill-posed" in text]
+
+    assert not warnings()
+    assert ["inlet" in text for text in warnings(inlet=HELD)] == [True]
+    assert ["outlet" in text for text in warnings(outlet=None)] == [True]
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"power": -1e9}, "unstable at t = "),
+        ({"fd": {"scheme": "conventional"}, "force": -1e3, "times": [0.01]}, "unstable at t = .*conventional"),
+        ({"fd": {"max_seconds": 1e-9, "points": 11}}, "max_seconds"),
+    ],
+)
+def test_a_run_that_cannot_finish_says_why(air, keys, message):
+    with pytest.warns(fe_cases.ConvergenceWarning, match=message):
+        fe_cases.solve(air(**keys))
+
+
+def test_a_blow_up_exits_with_3(cli):
+    done = cli("run", "channel-wang", "--set", "fd.scheme=conventional", "--out", "out")
+    assert done.returncode == 3
+    assert "unstable at t = " in done.stderr
