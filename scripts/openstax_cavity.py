@@ -13,8 +13,9 @@ VORTICES = {
     1000: {
         "Botella and Peyret (1998)": (-0.1189366, -2.067753),
         "Erturk et al. (2005)": (-0.118781, -2.06553),
+        "Ghia et al. (1982)": (-0.117929, None),
     },
-    5000: {"Erturk et al. (2005)": (-0.121289, -1.926601)},
+    5000: {"Erturk et al. (2005)": (-0.121289, -1.926601), "Ghia et al. (1982)": (-0.118966, None)},
 }
 # Ghia, Ghia and Shin (1982): u at x = 0.5 by y, and v at y = 0.5 by x.
 GHIA = {
@@ -42,7 +43,7 @@ def book(out: Path) -> None:
     }
     figure = Figure(figsize=(12, 4.2), layout="compressed")
     for axes, (title, (values, levels)) in zip(figure.subplots(1, 3), panels.items(), strict=True):
-        axes.clabel(axes.tricontour(x, y, values, levels), levels[::2], fontsize=8)
+        axes.clabel(axes.tricontour(x, y, values, levels, colors="black", linewidths=0.8), levels[::2], fontsize=8)
         axes.set(title=title, aspect="equal", xlabel="x", ylabel="y")
     figure.savefig(out / "book.png", dpi=120)
 
@@ -52,15 +53,14 @@ def benchmarks(out: Path, tolerances: dict[int, float]) -> None:
     panels = figure.subplots(1, 2)
     for reynolds, tolerance in tolerances.items():
         result = fe_cases.solve(fe_cases.Cavity(reynolds=reynolds), tolerance=tolerance)
-        psi, vorticity = result["vortex_psi"], result["vortex_vorticity"]
-        print(
-            f"Re {reynolds}: psi {psi.value:.8f} +- {psi.error:.1e}, "
-            f"vorticity {vorticity.value:.6f} +- {vorticity.error:.1e}"
-        )
-        for source, printed in VORTICES[reynolds].items():
-            print(
-                f"  {source}: psi {printed[0] / psi.value - 1:+.4%}, vorticity {printed[1] / vorticity.value - 1:+.4%}"
-            )
+        print(f"Re {reynolds}")
+        for number, name in enumerate(("vortex_psi", "vortex_vorticity")):
+            ours = result[name]
+            print(f"  {name} = {ours.value:.8f} +- {ours.error:.1e}")
+            for source, printed in VORTICES[reynolds].items():
+                if printed[number]:
+                    print(f"    {source}: {printed[number] / ours.value - 1:+.4%}")
+        print("  lesser vortices:", *(f"{psi:.6e}" for psi in result.tables["lesser_vortices"]["psi"][:3]))
         for axes, (name, along, part), printed in zip(panels, LINES, GHIA[reynolds], strict=True):
             table = result.tables[name]
             gap = np.abs(np.interp(list(printed), table[along], table[part]) - list(printed.values())).max()

@@ -62,7 +62,7 @@ class Coupled:
     def _system(self, by_psi: Array, by_omega: Array) -> System:
         """With these derivatives of the first equation."""
         matrices = np.block([[by_psi, by_omega], [self._stiffness, -self._mass]])
-        units = np.hstack(self._units[:, self._space.nodes])
+        units = np.hstack([unit[self._space.nodes] for unit in self._units])
         matrices *= units[:, :, None]
         matrices *= units[:, None]
         return System(self._space, matrices, self._fixed, definite=False, petsc=self._petsc)

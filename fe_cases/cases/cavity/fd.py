@@ -9,7 +9,7 @@ from scipy.interpolate import RectBivariateSpline
 
 from fe_cases.cases.cavity import readings
 from fe_cases.cases.cavity.continuation import steady
-from fe_cases.cases.cavity.problem import Cavity, fastest, layer_reynolds
+from fe_cases.cases.cavity.problem import Cavity, fastest, layer_reynolds, on_walls
 from fe_cases.cases.cavity.stencil import Stencil
 from fe_cases.cases.cavity.vortices import located
 from fe_cases.core import limits
@@ -48,7 +48,7 @@ def solve(problem: Cavity, level: Level, previous: Solution | None) -> Solution:
         readings.values(problem, view),
         nodal[:, 1:-1, 1:-1].size,
         readings.tables(problem, view),
-        partial(_fields, flow, fastest(problem)),
+        partial(_fields, problem, flow),
         (*readings.cautions(problem), *warnings),
         state=(flow, vortices, warnings),
     )
@@ -77,8 +77,9 @@ def _peaks(flow: Flow) -> Array:
     return np.column_stack([own[i, j], flow.x[i + 1], flow.y[j + 1]])
 
 
-def _fields(flow: Flow, speed: float) -> dict[str, Field]:
-    psi, omega = speed * flow.nodal
-    velocity = speed * pair(flow.splines[0](flow.x, flow.y, dy=1), -flow.splines[0](flow.x, flow.y, dx=1))
+def _fields(problem: Cavity, flow: Flow) -> dict[str, Field]:
     x, y = np.meshgrid(flow.x, flow.y, indexing="ij")
-    return {"solution": Field.on_grid(x, y, psi=psi, vorticity=omega, velocity=velocity)}
+    inside = pair(flow.splines[0](flow.x, flow.y, dy=1), -flow.splines[0](flow.x, flow.y, dx=1))
+    velocity = np.nan_to_num(on_walls(problem, pair(x, y).reshape(-1, 2), inside.reshape(-1, 2))[0])
+    arrays = {"psi": flow.nodal[0], "vorticity": flow.nodal[1], "velocity": velocity.reshape(inside.shape)}
+    return {"solution": Field.on_grid(x, y, **{name: fastest(problem) * array for name, array in arrays.items()})}

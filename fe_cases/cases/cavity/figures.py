@@ -9,7 +9,7 @@ from fe_cases.core.field import Field
 from fe_cases.core.table import Table
 from fe_cases.figures.chart import Chart, Drawing, Series
 from fe_cases.figures.page import Figure
-from fe_cases.figures.scene import Lines, Scene, contours, typical_range
+from fe_cases.figures.scene import Lines, Scene, contours
 from fe_cases.studies.result import Result
 
 _LISTED = 8  # lesser vortices; the saved table has all
@@ -43,9 +43,9 @@ def _scenes(result: Result) -> dict[str, Figure]:
     sides = np.stack([ends, np.roll(ends, -1, axis=0)], axis=1)
     walls = Lines(Field.of_lines(sides[solid(problem)]).to_pyvista(), "black", 3)
     speed, peak = fastest(problem) or 1.0, abs(result["vortex_psi"].value)
-    spin = min(max(map(abs, typical_range(flow, "vorticity", 0.9))), 3 * abs(result["vortex_vorticity"].value)) or 1.0
+    spin = 2.5 * abs(result["vortex_vorticity"].value) or 1.0
     streamlines = [Lines(contours(flow, "psi", levels), color) for color, levels in _levels(result).items()]
-    swirls = Lines(contours(flow, "vorticity", spin * np.linspace(-1.5, 1.5, 16)), "black", 0.7)
+    swirls = Lines(contours(flow, "vorticity", np.linspace(-spin, spin, 18)), "black", 0.7)
     flow = flow.copy()
     flow["speed"] = speed * np.linalg.norm(flow["velocity"] / speed, axis=1)
     paces = Lines(contours(flow, "speed", speed * np.arange(1, 10) / 10), "white", 0.7)
@@ -60,7 +60,7 @@ def _scenes(result: Result) -> dict[str, Figure]:
             limits=(-peak, peak),
         ),
         "vorticity": Scene(
-            f"Vorticity{at}", flow, "vorticity", [swirls, walls], colors="coolwarm", limits=(-1.5 * spin, 1.5 * spin)
+            f"Vorticity{at}", flow, "vorticity", [swirls, walls], colors="coolwarm", limits=(-spin, spin)
         ),
         "velocity": Scene(f"Speed{at}", flow, "speed", [paces, walls], limits=(0, speed)),
     }

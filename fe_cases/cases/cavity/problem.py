@@ -109,5 +109,15 @@ def probes(problem: Cavity) -> Array:
     return np.clip(np.reshape(problem.probes, (-1, 2)), 0, [1, problem.depth])
 
 
+def on_walls(problem: Cavity, points: Array, velocity: Array) -> tuple[Array, Array]:
+    """The velocities with what the walls prescribe put in, and which points lie on a solid wall."""
+    touching = clearances(problem, points) <= 0
+    held = touching & solid(problem)
+    velocity = np.where(touching @ np.abs(ALONG[:, ::-1]) > 0, 0.0, velocity)
+    velocity = np.where(held.any(axis=1, keepdims=True), 0.0 - np.where(held, slips(problem), 0.0) @ ALONG, velocity)
+    velocity[(touching & np.roll(touching, 1, axis=1) & singular(problem)).any(axis=1)] = np.nan
+    return velocity, held.any(axis=1)
+
+
 def _speeds(problem: Cavity) -> Array:
     return np.array([0.0 if isinstance(wall := getattr(problem.walls, name), str) else wall for name in WALLS])

@@ -4,28 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fe_cases.cases.cavity.problem import (
-    ALONG,
-    Cavity,
-    clearances,
-    corners,
-    fastest,
-    probes,
-    singular,
-    slips,
-    solid,
-)
+from fe_cases.cases.cavity.center_lines import center_lines
+from fe_cases.cases.cavity.problem import Cavity, corners, fastest, on_walls, probes, singular, slips
 from fe_cases.cases.cavity.vortices import Sampler, changes, main_vortex
-from fe_cases.core.arrays import Array, norm, pair
+from fe_cases.core.arrays import Array, norm
 from fe_cases.core.errors import SolveError, place
 from fe_cases.core.method import Value
 from fe_cases.core.table import Table
 
 _UNSTEADY = 8000  # the square cavity starts to oscillate a little above this Reynolds number
-# Where Ghia, Ghia and Shin (1982), and most papers since, give u and v.
-_HEIGHTS = [547, 625, 703, 1016, 1719, 2813, 4531, 6172, 7344, 8516, 9531, 9609, 9688, 9766]
-_WIDTHS = [625, 703, 781, 938, 1563, 2266, 2344, 8047, 8594, 9063, 9453, 9531, 9609, 9688]
-_STATIONS = [np.union1d(np.arange(0, 10_001, 50), published) / 10_000 for published in (_HEIGHTS, _WIDTHS)]
 
 
 @dataclass(frozen=True)
@@ -48,7 +35,7 @@ def values(problem: Cavity, view: View) -> dict[str, Value]:
     }
     if problem.probes:
         points = probes(problem)
-        velocity, known = _on_walls(problem, points, view.sample(points)[2:].T)
+        velocity, known = on_walls(problem, points, view.sample(points)[2:].T)
         # Until cells part a probe from a corner, levels can agree and all be wrong.
         hidden = (_blurred(problem, view, points) & singular(problem)).any(axis=1) & ~known
         labels = (tuple(map(place, problem.probes)), ("u", "v"))
@@ -57,36 +44,14 @@ def values(problem: Cavity, view: View) -> dict[str, Value]:
 
 
 def tables(problem: Cavity, view: View) -> dict[str, Table]:
-    speed, sample = fastest(problem), view.sample
-    y, x = problem.depth * _STATIONS[0], _STATIONS[1]
-    (u, upright), (v, level) = _on_center_lines(problem, sample, y, x)
-    brackets = [
-        np.linspace(*line[np.clip([i - 1, i + 1], 0, len(line) - 1)], 33)
-        for line, profile in ((y, u), (x, v))
-        for i in (profile.argmin(), profile.argmax())
-    ]
-    (near_u, _), (near_v, _) = _on_center_lines(problem, sample, np.ravel(brackets[:2]), np.ravel(brackets[2:]))
-    tops = [
-        _top(*both)
-        for both in zip(brackets, np.r_[near_u, near_v].reshape(4, -1) * [[-1], [1], [-1], [1]], strict=True)
-    ]
-    extrema = [
-        (name, sign * speed * height + 0.0, *((0.5, at) if name[0] == "u" else (at, problem.depth / 2)))
-        for name, sign, (at, height) in zip(("u_min", "u_max", "v_min", "v_max"), (-1, 1, -1, 1), tops, strict=True)
-    ]
-    return {
-        "vertical_center_line": Table.from_columns({"y": y, "u": speed * u, "vorticity": speed * upright}),
-        "horizontal_center_line": Table.from_columns({"x": x, "v": speed * v, "vorticity": speed * level}),
-        "center_line_extrema": Table.from_rows(("extremum", "value", "x", "y"), extrema),
-        "lesser_vortices": _lesser(problem, view),
-    }
+    return {**center_lines(problem, view.sample), "lesser_vortices": _lesser(problem, view)}
 
 
 def cautions(problem: Cavity) -> tuple[str, ...]:
     if not fastest(problem):
         return ("no wall slides, so the fluid is at rest and vortex_center has no value",)
     points = probes(problem)
-    torn = np.isnan(_on_walls(problem, points, np.zeros_like(points))[0][:, 0])
+    torn = np.isnan(on_walls(problem, points, np.zeros_like(points))[0][:, 0])
     warnings = [
         f"the velocity jumps at the corner {place(at)}, and has no value" for at in np.unique(points[torn], axis=0)
     ]
@@ -128,30 +93,3 @@ def _lesser(problem: Cavity, view: View) -> Table:
 
 def _blurred(problem: Cavity, view: View, points: Array) -> Array:
     return norm(points[:, None] - corners(problem)) < view.blur
-
-
-def _on_walls(problem: Cavity, points: Array, velocity: Array) -> tuple[Array, Array]:
-    """The velocities with what the walls prescribe put in, and which points lie on a solid wall."""
-    touching = clearances(problem, points) <= 0
-    held = touching & solid(problem)
-    velocity = np.where(touching @ np.abs(ALONG[:, ::-1]) > 0, 0.0, velocity)
-    velocity = np.where(held.any(axis=1, keepdims=True), -(held * slips(problem)) @ ALONG + 0.0, velocity)
-    velocity[(touching & np.roll(touching, 1, axis=1) & singular(problem)).any(axis=1)] = np.nan
-    return velocity, held.any(axis=1)
-
-
-def _on_center_lines(problem: Cavity, sample: Sampler, y: Array, x: Array) -> tuple[Array, Array]:
-    """[u, vorticity] up the middle, and [v, vorticity] across it."""
-    points = np.concatenate([pair(0.5, y), pair(x, problem.depth / 2)])
-    flow = sample(points)
-    u, v = _on_walls(problem, points, flow[2:].T)[0].T
-    return np.array([u, flow[1]])[:, : len(y)], np.array([v, flow[1]])[:, len(y) :]
-
-
-def _top(places: Array, heights: Array) -> tuple[float, float]:
-    """The place and the height of a maximum, from a parabola through even samples."""
-    i = int(heights.argmax())
-    if i in (0, len(places) - 1):
-        return places[i], heights[i]
-    slope, bend = (heights[i + 1] - heights[i - 1]) / 2, (heights[i] - heights[i - 1]) + (heights[i] - heights[i + 1])
-    return places[i] + slope / bend * (places[1] - places[0]), heights[i] + slope**2 / (2 * bend)

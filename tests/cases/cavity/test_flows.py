@@ -172,5 +172,5 @@ def test_the_papers_claims_hold():
 def test_the_script_draws_the_books_figure_and_compares(tmp_path, capsys):
     openstax_cavity.book(tmp_path)
     openstax_cavity.benchmarks(tmp_path, {1000: 1e-3})
-    assert "Erturk et al. (2005): psi -0.13" in capsys.readouterr().out
+    assert "Erturk et al. (2005): -0.13" in capsys.readouterr().out
     assert {file.name for file in tmp_path.iterdir()} == {"book.png", "center_lines.png"}

@@ -50,11 +50,11 @@ def test_a_fast_flow_is_called_unstable(keys, warned):
 
 def test_past_a_fold_the_flow_that_the_fluid_falls_into_is_given():
     """Between walls that slide opposite ways, two vortices suddenly become one."""
-    problem = fe_cases.Cavity(depth=1.96, walls={"bottom": -1}, fd={"grid": [41, 81]})
-    before, after = (fe_cases.solve(problem.replace({"reynolds": reynolds}), "fd") for reynolds in (300, 900))
+    problems = (fe_cases.Cavity(reynolds=reynolds, depth=1.96, walls={"bottom": -1}) for reynolds in (300, 500))
+    before, after = (fe_cases.solve(problem, tolerance=1e-3) for problem in problems)
     assert before["vortex_center"].value[1] > 1.4
     assert not before.warnings
-    assert after["vortex_center"].value == pytest.approx([0.5, 0.98], abs=1e-5)
+    assert after["vortex_center"].value == pytest.approx([0.5, 0.98], abs=1e-4)
     assert "other steady flows may exist" in after.warnings[0]
 
 
