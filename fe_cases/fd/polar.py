@@ -1,7 +1,8 @@
 """Differences on a polar grid: circles at any radii from the centre out, and evenly spaced rays.
 
 Each cell has a gradient at each of its corners, from the two sides that meet there. Their weighted sum gives the
-five-point star for a scalar coefficient, and a symmetric nine-point star for a tensor. Both are of second order.
+five-point star for a scalar coefficient, and a symmetric nine-point star for a tensor. Both are of second order, and
+exact for a uniform gradient in any material.
 """
 
 from typing import Any
@@ -9,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import bsr_array, coo_array
 
-from fe_cases.core.arrays import Array, pair
+from fe_cases.core.arrays import Array, cross, pair
 
 _STENCIL = 6  # circles that an interpolation uses
 
@@ -26,20 +27,22 @@ class PolarGrid:
         band, ray, out, on = (index.reshape(len(radii) - 1, -1) for index in np.indices((len(radii) - 1, rays, 2, 2)))
         r, width = radii[band + out], np.diff(radii)[band]
         self.corners = self.nodes[band + out, (ray + on) % rays]
-        self.weights = r * width * step / 4
-        self.areas = (r + (0.25 - 0.5 * out) * width) * width * step / 4  # of the quarter of the cell at each corner
-        # Over the chord and not the arc, so that a linear function is an exact solution.
-        chord = np.where(r > 0, 2 * r * np.sin(step / 2), np.inf)
-        ends = [self.nodes[band + 1, (ray + on) % rays], self.nodes[band + out, (ray + 1) % rays]]
-        starts = [self.nodes[band, (ray + on) % rays], self.nodes[band + out, ray]]
-        self._ends, self._starts, self._lengths = np.stack(ends, -1), np.stack(starts, -1), np.stack([width, chord], -1)
-        rows, inverse = np.tile(np.arange(self._ends.size), 2), 1 / self._lengths.ravel()
-        entries = np.r_[inverse, -inverse], (rows, np.r_[self._ends.ravel(), self._starts.ravel()])
-        self._differences = coo_array(entries, shape=(self._ends.size, self.size)).tocsr()
+        self.areas = (r + (0.25 - 0.5 * out) * width) * width * np.tan(step / 2) / 2  # the corner's quarter of the cell
+        self._ends = np.stack(
+            [self.nodes[band + 1 - out, (ray + on) % rays], self.nodes[band + out, (ray + 1 - on) % rays]], -1
+        )
+        sides = self.points[self._ends] - self.points[self.corners, None]
+        self.weights = np.abs(cross(sides[..., 0, :], sides[..., 1, :])) / 4  # nothing at the centre
+        self._frames = np.zeros_like(sides)
+        self._frames[r > 0] = np.linalg.inv(sides[r > 0])
+        rows, columns = np.tile(np.arange(self._ends.size), 2), np.r_[self._ends.ravel(), np.repeat(self.corners, 2)]
+        differences = coo_array((np.repeat([1.0, -1.0], self._ends.size), (rows, columns))).tocsr()
+        self._gradient = _diagonal(self._frames) @ differences
 
     def gradients(self, u: Array) -> Array:
-        """[band, corner, 2]: along the radius, and round the circle."""
-        return (u[self._ends] - u[self._starts]) / self._lengths
+        """[band, corner, 2]"""
+        steps = u[self._ends] - u[self.corners, None]
+        return self._frames[..., 0] * steps[..., :1] + self._frames[..., 1] * steps[..., 1:]
 
     def load(self, f: Array) -> Array:
         """At each node, the sum of f over its share of the cells."""
@@ -47,13 +50,17 @@ class PolarGrid:
 
     def outflow(self, flux: Array) -> Array:
         """At each node, the sum of -div flux over its share of the cells."""
-        return self._differences.T @ (self.weights[..., None] * flux).ravel()
+        return self._gradient.T @ (self.weights[..., None] * flux).ravel()
 
     def matrix(self, tensors: Array) -> Any:
         """Of `outflow`, where the flux is these [band, corner, 2, 2] times the gradient."""
-        blocks = (self.weights[..., None, None] * tensors).reshape(-1, 2, 2)
-        weighted = bsr_array((blocks, np.arange(len(blocks)), np.arange(len(blocks) + 1))).tocsr()
-        return (self._differences.T @ (weighted @ self._differences)).tocsr()
+        matrix = (self._gradient.T @ (_diagonal(self.weights[..., None, None] * tensors) @ self._gradient)).tocsr()
+        # The four outer points of an isotropic star cancel, but for rounding.
+        matrix.data[
+            np.abs(matrix.data) < 1e-14 * np.minimum(*(matrix.diagonal()[i] for i in matrix.tocoo().coords))
+        ] = 0
+        matrix.eliminate_zeros()
+        return matrix
 
     def modes(self, u: Array) -> Array:
         """[circle, n]: u = Re sum_n modes exp(i n theta)."""
@@ -82,3 +89,9 @@ class PolarGrid:
         value, slope = (here[:, 0] + first) * waves, here[:, 1] * waves
         gradient = (slope.sum(axis=1).real - 1j * (value @ orders).imag / r) * turn
         return value.sum(axis=1).real, pair(gradient.real, gradient.imag)
+
+
+def _diagonal(blocks: Array) -> Any:
+    """A sparse matrix with these [..., 2, 2] along its diagonal."""
+    count = blocks.size // 4
+    return bsr_array((blocks.reshape(count, 2, 2), np.arange(count), np.arange(count + 1))).tocsr()

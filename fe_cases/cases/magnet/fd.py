@@ -24,7 +24,7 @@ from fe_cases.fd.polar import PolarGrid
 from fe_cases.geometry.curves import Arc
 from fe_cases.geometry.shapes import xy
 
-_BYTES = 4000  # for each node
+_BYTES = 5000  # for each node
 _RAYS = 16  # of the coarsest grid
 _AIR = 1.25  # the outer circle over the last interface
 
@@ -53,7 +53,7 @@ def solve(problem: Magnet, level: Level, previous: Solution | None) -> Solution:
     beyond = math.pi / 2 * np.arange(len(state.modes[-1])) @ np.abs(state.modes[-1]) ** 2
     iron = [region for region in np.unique(regions).tolist() if materials.steel[region] >= 0]
     found = report.Findings(
-        typical=math.sqrt(np.average(dot(*[grid.gradients(u)] * 2), weights=grid.weights)),
+        typical=math.sqrt(np.average(dot(g, g), weights=grid.weights)),
         gradients=evaluate(layout.probes)[1],
         harmonics=harmonics(layout, evaluate),
         pulls=ring_pulls(layout, rings, evaluate),
@@ -76,11 +76,12 @@ def _concentric(problem: Magnet) -> tuple[Layout, Rings]:
 def _grid(problem: Magnet, rings: Rings, splits: int) -> tuple[PolarGrid, Array]:
     """Even steps in the core. Beyond it they grow with the radius, so that cells keep their shape."""
     edges = np.append(rings.radii, _AIR * rings.radii[-1])
-    steps = np.r_[4, np.maximum(np.ceil(np.diff(np.log(edges)) * _RAYS / 4), 2)] * 2**splits
-    rays = _RAYS * 2**splits
+    steps = np.r_[4, np.maximum(np.ceil(np.diff(np.log(edges)) * _RAYS / 4), 2)]
+    rays = _RAYS
     if problem.fd.grid:
         circles, rays = problem.fd.grid
         steps = np.maximum(np.round(steps * circles / steps.sum()), 2)
+    steps, rays = steps * 2**splits, rays * 2**splits
     limits.require_room(rays * (steps.sum() + rays / 20), _BYTES)
     counts = steps.astype(int)
     layers = [np.geomspace(*ends, count + 1)[1:] for ends, count in zip(pairwise(edges), counts[1:], strict=True)]
@@ -88,17 +89,14 @@ def _grid(problem: Magnet, rings: Rings, splits: int) -> tuple[PolarGrid, Array]
 
 
 def _potential(layout: Layout, equations: OpenGrid, regions: Array, u: Array) -> tuple[Array, Array]:
-    """A at the nodes, and the gradients that `Materials` takes."""
+    """A at the nodes, and its gradients."""
     grid, materials = equations.grid, layout.materials
     source = grid.points @ materials.background
     areas = np.bincount(regions, grid.areas.sum(axis=1))
     load = grid.load((materials.currents[regions] / areas[regions])[:, None])
-    # The grid's gradients are in polar components, and the materials' remanence is not.
-    polar = np.stack([grid.gradients(x) for x in grid.points.T], axis=-1) @ materials.remanence[regions, None, :, None]
-    shift = materials.remanence[regions, None] - polar[..., 0]
 
     def residual(u: Array) -> Array:
-        return grid.outflow(materials.flux(regions, grid.gradients(u) + shift)) - load
+        return grid.outflow(materials.flux(regions, grid.gradients(u))) - load
 
     def slope(share: float, u: Array, step: Array) -> float:
         """Of the energy along a step."""
@@ -106,10 +104,10 @@ def _potential(layout: Layout, equations: OpenGrid, regions: Array, u: Array) ->
 
     u = equations.closed(u, source)
     for _ in range(200):
-        g = grid.gradients(u) + shift
+        g = grid.gradients(u)
         step = equations.solve(grid.matrix(materials.tangent(regions, g)), -residual(u))
         if np.abs(step).max() <= 1e-9 * np.abs(u).max():
-            return u + step, grid.gradients(u + step) + shift
+            return u + step, grid.gradients(u + step)
         first, last = slope(0, u, step), slope(1, u, step)
         u = u + step * (brentq(slope, 0, 1, (u, step), rtol=0.05) if first < 0 < last + 0.1 * first else 1)
     raise SolveError("Newton's method did not settle in 200 steps")
