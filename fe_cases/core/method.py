@@ -7,7 +7,7 @@ A method is a module `fem`, `fd` or `exact` of a case, with
 where `previous` is the solution of the level before, or None. It may also have
 
     levels(problem, tolerance) -> Iterator[Level]    in place of the usual ladder
-    ORDER                                            the formal order of an `fd` scheme (2), or a function of the problem
+    ORDER                                            the formal order of `fd` (2), or a function of the problem
     mesh(problem) -> Mesh                            the coarse mesh, for `fem`
 """
 

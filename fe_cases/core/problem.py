@@ -1,6 +1,7 @@
 """The base of every case's problem, and the options that the methods share."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from importlib import import_module
 from importlib.util import find_spec
 from types import ModuleType
@@ -64,7 +65,14 @@ class Problem(Model):
 
     def replace(self, changes: Mapping[str, Any]) -> Self:
         """A copy with new values for some dotted keys, such as `vanes.0.y`."""
-        return type(self)(**assigned(self.to_dict(), changes))
+        try:
+            return type(self)(**assigned(self.to_dict(), changes))
+        except InputError:
+            # A default that was filled in may stand against a new key, as a wall's value does against a flux.
+            with suppress(InputError):
+                given = self.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+                return type(self)(**assigned(given, changes))
+            raise
 
 
 def case_of(problem: Problem) -> str:

@@ -37,6 +37,15 @@ class Probes:
     def gradients(self, u: Array) -> Array:
         return np.moveaxis(self.shared(np.moveaxis(self.sites.gradients(u)[..., 0, :], -1, 0)), 0, -1)
 
+    def round_off(self, u: Array) -> Array:
+        """Of `gradients`: it grows as the probe's cell shrinks."""
+        space, cells = self.sites.space, self.sites.cells
+        sides = space.mesh.sides[space.cells[cells]]
+        heights = cross(sides[:, 0], sides[:, 1]) / norm(sides).max(axis=1)
+        return self.shared(
+            2 * np.finfo(float).eps * space.degree**2 * np.abs(u[..., space.nodes[cells]]).max(axis=-1) / heights
+        )
+
     def shared(self, own: Array) -> Array:
         """[..., probe] from an array [..., cell] over this rank's `sites`."""
         whole = np.zeros((*own.shape[:-1], len(self.points)))

@@ -15,14 +15,23 @@ _MISFIT = 1e-3
 
 
 def near_points(mesh: Mesh, points: Array, times: int) -> Mesh:
-    """With the cells that hold these points halved so many times."""
-    for _ in range(times if len(points) else 0):
+    """With the cells that hold these points halved so many times, and on until they are clear of singular vertices."""
+    if not len(points):
+        return mesh
+    singular, clearance = mesh.points[mesh.strength > 0], np.full(len(points), np.inf)
+    point, vertex = within(points, norm(mesh.sides).max(), singular)
+    np.minimum.at(clearance, point, norm(points[point] - singular[vertex]))
+    clearance[clearance < 1e-8 * mesh.extent] = mesh.extent / 50  # on the vertex itself, its layers take over
+    for done in range(times + 30):
         corners = mesh.points[mesh.cells]
         centers = corners.mean(axis=1)
         cell, point = within(centers, 1.01 * norm(corners - centers[:, None]).max(axis=1), points)
         frames = np.stack([mesh.sides[cell, 0], -mesh.sides[cell, 2]], axis=-1)
         shares = barycentric(np.linalg.solve(frames, (points[point] - corners[cell, 0])[..., None])[..., 0])
-        mesh = halved(mesh, cell[shares.min(axis=1) > -0.15])
+        large = (done < times) | (norm(mesh.sides[cell]).max(axis=1) > 0.5 * clearance[point])
+        if not len(chosen := cell[large & (shares.min(axis=1) > -0.15)]) or len(mesh.cells) > 10 * _MOST_CELLS:
+            break
+        mesh = halved(mesh, chosen)
     return mesh
 
 

@@ -17,6 +17,7 @@ from fe_cases.meshing.mesh import NEXT, Mesh
 from fe_cases.meshing.outline import GROWTH, Outline, fitted, outline
 from fe_cases.meshing.session import gmsh_model
 
+_SOUND = 0.14  # of `distortion`; the cell in the cusp between two touching curves has 1/6 at any size
 _OPTIONS = {
     "Mesh.Algorithm": 6,
     "Mesh.ElementOrder": 1,
@@ -57,9 +58,9 @@ def triangulate(
         for _ in range(8):
             mesh, under = _painted(edges, paint, size, small)
             quality = distortion(mesh)
-            if quality.min() > 0.2:
+            if quality.min() > _SOUND:
                 break
-            edges = fitted(edges.cut(np.unique(under[mesh.curved & (quality <= 0.2)[:, None]])))
+            edges = fitted(edges.cut(np.unique(under[mesh.curved & (quality <= _SOUND)[:, None]])))
         if quality.min() <= 0:
             where = place(mesh.points[mesh.cells[quality.argmin()]].mean(axis=0) + origin)
             raise InputError(f"the curves near {where} are too close to mesh; part them or let them overlap")

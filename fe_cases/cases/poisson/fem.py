@@ -64,7 +64,7 @@ def solve(problem: Poisson, level: Level, previous: Solution | None) -> Solution
     values = {
         "energy": Value(np.nan if plan.jumps else energy, noise=2 * noise * energy),
         "integral": Value(cells.integral(cells.values(u)), size * area, noise=noise * spread * area),
-        "maximum": Value(form.maximum(w, level), size, noise=noise * spread),
+        "maximum": Value(form.maximum(w, level, [where for where, _ in plan.jumps]), size, noise=noise * spread),
     }
     leftover = space.added(cells.flux_load(k[..., None] * gradient) - form.load)
     values |= fluxes(plan, held, form.inflows(), leftover, k.max(axis=1), w, noise)
@@ -93,7 +93,7 @@ def _at_probes(
 ) -> dict[str, Value]:
     values, gradients = probes.values(u), probes.gradients(w)
     values[plan.oddities.values] = np.nan
-    slopes = np.full(gradients.shape, noise * slope / max(size, 1e-300))
+    slopes = np.repeat(probes.round_off(w)[:, None] + noise / probes.sites.space.mesh.extent, 2, axis=1)
     for probe, gradient in plan.oddities.gradients.items():
         gradients[probe], slopes[probe] = gradient, 1e-10 * (norm(gradient) + slope)
     places = tuple(map(place, plan.data.problem.probes))

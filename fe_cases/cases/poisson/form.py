@@ -10,7 +10,7 @@ import numpy as np
 from fe_cases.cases.poisson.data import Data
 from fe_cases.cases.poisson.fluxes import Held
 from fe_cases.core import parallel
-from fe_cases.core.arrays import Array
+from fe_cases.core.arrays import Array, norm
 from fe_cases.core.method import Level
 from fe_cases.fem.peak import peak
 from fe_cases.fem.sites import Cells, Sides
@@ -48,11 +48,14 @@ class WeakForm:
         count = len(self._data.problem.boundaries)
         return parallel.summed(np.bincount(self._data.entries[self._free.marks], totals, count))
 
-    def maximum(self, w: Array, level: Level) -> float:
+    def maximum(self, w: Array, level: Level, jumps: list[Array]) -> float:
         mesh, held = self.space.mesh, self.held
         fed = any(parallel.gathered(bool((self.f > 0).any() or (self._inflow > 0).any())))
         if not (fed or self._data.varies("boundary")):
             return held.top  # by the maximum principle
         # The cells at a singular point of a fixed wall overshoot at every level.
         innermost = ((mesh.strength > 0) & held.vertices)[mesh.cells].any(axis=1) & bool(level.layers)
+        tiny = norm(mesh.sides).max(axis=1) < 1e-5 * mesh.extent
+        for where in jumps:
+            innermost |= tiny & (norm(mesh.points[mesh.cells[:, 0]] + mesh.origin - where) < 1e-4 * mesh.extent)
         return max(held.base + peak(self.space, w, innermost), held.top)

@@ -36,7 +36,6 @@ def layout(problem: Poisson) -> Layout:
         inside = [f for key, f in (("coefficient", data.coefficient), ("source", data.source)) if data.varies(key)]
         if inside or data.varies("boundary"):
             mesh = resolving(mesh, inside, data.boundary)
-        mesh = near_points(mesh, probes, 1 if len(probes) > _MOST_REFINED else 2)
 
     near_corners = CellMap(mesh, 6).points(np.arange(len(mesh.cells)), 1 / 3 + (1 - 1e-6) * (CORNERS - 1 / 3))
     coefficients = data.coefficient(mesh.regions, near_corners)
@@ -54,7 +53,9 @@ def layout(problem: Poisson) -> Layout:
     strength[slow] *= 2
     places = [(mesh.points[vertex] + mesh.origin, pair) for vertex, pair in met.items()]
     mesh = replace(mesh, strength=strength)
-    return Layout(mesh if problem.fem.fixed else fanned(mesh), data, places, odd)
+    if not problem.fem.fixed:
+        mesh = fanned(near_points(mesh, probes, 1 if len(probes) > _MOST_REFINED else 2))
+    return Layout(mesh, data, places, odd)
 
 
 def _meshed(problem: Poisson) -> tuple[Mesh, Data, Array, Array]:

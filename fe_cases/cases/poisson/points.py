@@ -18,7 +18,7 @@ class Oddities:
 
     values: list[int] = field(default_factory=list)
     gradients: dict[int, Array] = field(default_factory=dict)
-    vertices: list[int] = field(default_factory=list)  # that probes lie on
+    vertices: list[int] = field(default_factory=list)  # that probes lie on, and whose value converges slowly
     warnings: list[str] = field(default_factory=list)
 
 
@@ -75,7 +75,7 @@ def oddities(
         if gradient is not None:
             odd.gradients[probe] = gradient
         odd.values.extend([] if valued else [probe])
-        odd.vertices.extend(vertices.tolist())
+        odd.vertices.extend(vertices.tolist() if gradient is not None else [])
     return odd
 
 
@@ -96,5 +96,13 @@ def _from_conditions(mapping: CellMap, data: Data, walls: Hits) -> tuple[Array |
     if abs(cross(*directions)) > 1e-7:
         return np.linalg.solve(directions, components), ""
     clash = abs(components[0] - components[1] * (directions[0] @ directions[1]))
-    natural = np.abs(components).max() + np.abs(given[0]).max() / mesh.extent
+    natural = np.abs(components).max() + _typical_gradient(mesh, data)
     return None, "the two conditions there do not fit each other" if clash > 1e-8 * natural else ""
+
+
+def _typical_gradient(mesh: Mesh, data: Data) -> float:
+    starts = mesh.points[mesh.cells][mesh.across < 0][:, None]
+    centers, marks = mesh.points[mesh.cells].mean(axis=1, keepdims=True), mesh.marks[mesh.across < 0]
+    k = data.coefficient(mesh.regions, centers).max()
+    given = np.abs(data.boundary(marks, starts)[:, 0]) / np.where(data.fixed[marks], mesh.extent, k)
+    return float(given.max() + np.abs(data.source(mesh.regions, centers)).max() * mesh.extent / k)

@@ -98,6 +98,17 @@ def test_two_values_that_meet_leave_the_rest_to_converge(covers):
     covers(result["flux.floor"], -math.log(2) / math.pi, 1e-7)
 
 
+def test_a_probe_close_to_where_two_values_meet(covers):
+    angle = "atan2(y, x) * 2 / pi"
+    walls = [{"on": "all", "value": angle}, {"on": LEFT, "value": 1}, {"on": [[0, 0], [1, 0]], "value": 0}]
+    result = solved([SQUARE], walls, 1e-6, probes=[[0.003, 0.004]])
+    covers(result["probe_gradient"], np.array([[-160, 120]]) * 2 / math.pi, 2e-4)
+
+
+def test_a_probe_in_a_corner_whose_conditions_fit(covers):
+    covers(solved([SQUARE], ACROSS, probes=[[1, 1]])["probe_gradient"], [[1, 0]], 1e-7)
+
+
 def test_a_value_that_switches_on_a_circle(covers):
     result = solved([DISC], [{"on": "all", "value": "where(y > 0.5, 1, 0)"}], probes=[[0, 0]])
     covers(result["probe_value"], [1 / 3], 1e-7)
