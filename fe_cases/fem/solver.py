@@ -17,10 +17,14 @@ _PREFIX = "fe_cases_"
 _LARGE = 150_000  # unknowns
 _MULTIGRID = {
     "ksp_type": "cg",
-    "ksp_max_it": "500",
+    "ksp_rtol": "3e-7",  # of each correction: two of them reach round-off
+    "ksp_atol": "0",
+    "ksp_max_it": "300",
     "pc_type": "gamg",
     "pc_gamg_threshold": "0.02",
-    "pc_gamg_aggressive_coarsening": "0",
+    "mg_levels_ksp_type": "richardson",
+    "mg_levels_ksp_max_it": "1",
+    "mg_levels_pc_type": "sor",
 }
 
 
@@ -52,8 +56,7 @@ class Solver:
         if "pc_type" in self._given:
             self.direct = self._given["pc_type"] in ("cholesky", "lu")
         iterative = _MULTIGRID | ({} if definite else {"ksp_type": "gmres"})
-        self._options = {"ksp_rtol": "1e-12", "ksp_atol": "0"} | (self._factored if self.direct else iterative)
-        self._options |= self._given
+        self._options = (self._factored if self.direct else iterative) | self._given
 
         self._matrix, self._solver = PETSc.Mat().create(comm), PETSc.KSP().create(comm)
         self._matrix.setSizes((rows, rows))

@@ -11,7 +11,7 @@ from fe_cases.core.errors import SolveError
 from fe_cases.fem.solver import PetscOptions, Solver
 from fe_cases.fem.space import Space
 
-_CORRECTIONS, _SETTLED = 12, 1e-11
+_CORRECTIONS, _SETTLED = 12, 1e-12
 
 
 class System:
@@ -66,7 +66,8 @@ class System:
 
         # Round-off in the matrix acts like a leak to ground, which thin cells and strong materials magnify.
         # A residual taken from differences within each cell has no leak, so correcting by it wins the digits back.
-        for corrections in range(_CORRECTIONS if self._conserves and self._solver.direct else 1):
+        before = 0.0
+        for _ in range(_CORRECTIONS if self._conserves or not self._solver.direct else 1):
             rest = loads - self._on_rims(self._schur @ self._differences(u)[0])
             if self._coupling:
                 moments, matrix = self._coupling
@@ -76,9 +77,10 @@ class System:
             u = self._space.spread(u.reshape(shape)).reshape(count, -1)
             moved, size = np.max(parallel.gathered([np.abs(a).max(axis=1, initial=0.0) for a in (step, u)]), axis=0)
             change = float(np.max(moved / np.maximum(size, 1e-300)))
-            self.doubt = change if corrections and change > _SETTLED else 0.0
-            if change <= _SETTLED:
+            self.doubt = change * min(2 * change / before, 10) if before else 0.0  # what further steps would add
+            if not change or (before and self.doubt <= _SETTLED * (1 if self._solver.direct else 100)):
                 break
+            before = change
         differences, base = self._differences(u)
         u.T[self._inner] = base + self._inverse @ inner - self._lift @ differences
         return u.reshape(shape)
