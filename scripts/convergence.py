@@ -17,12 +17,14 @@ STUDIES = {
 
 
 def study(example: str, out: Path, quick: bool) -> None:
-    """Save the study, and print how its first number ends in each sequence."""
+    """Save the study, and print how the worst number of its first quantity ends in each sequence."""
     found = fe_cases.converge(fe_cases.load(example), **STUDIES[example], levels=3 if quick else None)
     found.save(out / example)
     rows = found.to_dict()["levels"]
-    print(f"{example}: {rows[0]['number']}")
-    for sequence, row in {row["sequence"]: row for row in rows if row["number"] == rows[0]["number"]}.items():
+    first = [row for row in rows if row["quantity"] == rows[0]["quantity"]]
+    number = max(first, key=lambda row: row["error"] or 0)["number"]
+    print(f"{example}: {number}")
+    for sequence, row in {row["sequence"]: row for row in rows if row["number"] == number}.items():
         order = f", order {row['order']:.2f}" if row["order"] else ""
         rate = f", {row['rate']:.2f} digits a degree" if row["rate"] else ""
         print(f"  {sequence:18} {row['unknowns']:9,} unknowns, error {row['error']:.1e}, {row['trend']}{order}{rate}")

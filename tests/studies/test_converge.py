@@ -41,6 +41,22 @@ def test_a_fixed_grid_is_the_first_of_the_sequence_and_not_the_reference():
     assert study.reference["conductance"].value == pytest.approx(2.4361126, abs=1e-5)
 
 
+@pytest.mark.parametrize(
+    ("example", "changes"),
+    [
+        ("duct", {"fd.grid": [9, 9]}),
+        ("airfoil-cylinder", {"fd.grid": [21, 21]}),
+        ("magnet", {"fd.grid": [12, 16]}),
+        ("cavity-stokes", {"fd.grid": [11, 11]}),
+        ("channel-wang", {"times": [1e-4]}),
+    ],
+)
+def test_every_case_halves_its_fixed_grid(example, changes):
+    study = fe_cases.converge(fe_cases.load(example, changes), "fd", 1e-2, levels=3)
+    _, middle, last = study.table["unknowns"][:3]
+    assert last / middle == pytest.approx(2 if "channel" in example else 4, rel=0.15)
+
+
 def test_a_level_that_is_too_coarse_is_marked_and_passed_over(toy):
     study = fe_cases.converge(toy(fate="coarse"))
     assert study.converged

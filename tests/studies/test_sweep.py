@@ -120,6 +120,7 @@ def test_an_interrupt_ends_the_workers_and_keeps_the_finished_points(tmp_path, h
             parent.kill()
     wait_for(lambda: not any(running(process) for process, *_ in solves(log)))
     rerun = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, env={**os.environ, "TOY_CURED": "1"})
+    assert rerun.stderr == ""
     assert (rerun.stdout, [fate for *_, fate in solves(log)[4:]]) == ("2\n", ["hang", "hang"])
 
 
