@@ -21,7 +21,7 @@ def near_points(mesh: Mesh, points: Array, times: int) -> Mesh:
     singular, clearance = mesh.points[mesh.strength > 0], np.full(len(points), np.inf)
     point, vertex = within(points, norm(mesh.sides).max(), singular)
     np.minimum.at(clearance, point, norm(points[point] - singular[vertex]))
-    clearance[clearance < 1e-8 * mesh.extent] = mesh.extent / 50  # on the vertex itself, its layers take over
+    clearance[clearance < 1e-8 * mesh.extent] = np.inf  # on the vertex itself, its layers take over
     for done in range(times + 30):
         corners = mesh.points[mesh.cells]
         centers = corners.mean(axis=1)

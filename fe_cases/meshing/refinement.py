@@ -38,7 +38,7 @@ def at_level(mesh: Mesh, level: Level) -> Mesh:
 
 def depths(mesh: Mesh, layers: int) -> Array:
     """The layers round each vertex."""
-    return np.minimum(np.ceil(layers * mesh.strength - 1e-9), _MOST_LAYERS).astype(int)
+    return np.minimum(np.ceil(layers * mesh.strength - 1e-3), _MOST_LAYERS).astype(int)
 
 
 def unresolved(mesh: Mesh, layers: int) -> float:
