@@ -1,5 +1,6 @@
 """B-H tables as data sheets, spreadsheets and other programs write them."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -108,9 +109,9 @@ def _rising(h: Array, b: Array, rows: list[Row]) -> tuple[Array, Array]:
             continue
         if h[i] - kept[-1][0] <= 1e-14 * h.max() or b[i] - kept[-1][1] <= 1e-14 * b.max():
             fault = "the curve must start from H = 0, B = 0" if len(kept) == 1 else "the curve falls or stays level"
-            raise InputError(
-                f"line {rows[i].line} ({rows[i].text:.60}): {fault}; H and B must both rise from row to row"
-            )
+            grouped = any(re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", cell) for cell in rows[i].cells)
+            cure = "H and B must both rise from row to row" + ", with no separators of thousands" * grouped
+            raise InputError(f"line {rows[i].line} ({rows[i].text:.60}): {fault}; {cure}")
         kept.append((h[i], b[i]))
     if len(kept) < 2:
         raise InputError("the table has nothing but zeros; give H and B in each row")

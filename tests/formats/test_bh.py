@@ -93,6 +93,7 @@ def test_what_cannot_be_told_is_asked_for(text, columns, read):
     [
         ("400,1.2", "400,0.4", r"line 5 \(400,0.4\): the curve falls"),
         ("400,1.2", "150,1.2", "line 5"),
+        ("1600,1.5", '"1,600","1.5"', "line 6 .* separators of thousands"),
         ("400,1.2", "400,0.9", "line 5"),
         ("400,1.2", "4O0,1.2", "line 5"),
         ("400,1.2", "400,abc", "line 5"),

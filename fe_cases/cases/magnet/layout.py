@@ -10,10 +10,11 @@ from fe_cases.cases.magnet.problem import Magnet, label
 from fe_cases.core.arrays import Array, norm, pair
 from fe_cases.core.errors import InputError, place
 from fe_cases.geometry.curves import Arc, Curve, points_on
+from fe_cases.geometry.nearby import merged
 from fe_cases.geometry.painting import Painting, origin_of
 from fe_cases.geometry.shapes import shape_of, xy
 
-_ASIDE = 1e-11  # of the model's extent: how far a probe steps off an interface
+_ASIDE = 1e-11  # of the smallest curve: how far a probe steps off an interface
 
 
 @dataclass(frozen=True)
@@ -38,12 +39,13 @@ class Layout:
     def __init__(self, problem: Magnet, drawing: Drawing) -> None:
         self.problem, self.materials, self.origin = problem, Materials(problem), drawing.origin
         empty, air = self.materials.empty, self.materials.air
-        self._paint, self._merged = drawing.paint, np.where(empty, air, np.arange(air + 1))
-        sides = self._merged[drawing.sides]
+        self._paint, self._counted = drawing.paint, np.where(empty, air, np.arange(air + 1))
+        sides = self._counted[drawing.sides]
         kept = np.flatnonzero(sides[:, 0] != sides[:, 1])
         self.curves, self.sides = [drawing.curves[k] for k in kept.tolist()], sides[kept]
-        self.samples = _sampled(self.curves or drawing.curves).reshape(-1, 2)
-        self.extent = float(np.ptp(self.samples, axis=0).max())
+        samples = _sampled(self.curves or drawing.curves)
+        self.samples, self.extent = samples.reshape(-1, 2), float(np.ptp(samples, axis=(0, 1)).max())
+        self._ends = merged(samples[: len(kept), [0, -1]].reshape(-1, 2), 2e-9 * self.extent).reshape(-1, 2)
         self.notes = [steel.table.note for steel in self.materials.steels if steel.table.note]
         self.warnings: list[str] = []
         for hidden in np.setdiff1d(np.flatnonzero(~empty), self.sides).tolist():
@@ -51,29 +53,33 @@ class Layout:
             if self.materials.currents[hidden]:
                 raise InputError(f"{fault}, so its current has nowhere to flow; list it after them")
             self.warnings.append(f"{fault}, and has no effect")
-        self.probes = self._off_interfaces(np.reshape(problem.probes, (-1, 2)) - self.origin)
+        probes, smallest = np.reshape(problem.probes, (-1, 2)) - self.origin, np.ptp(samples, axis=1).max(axis=1).min()
+        self.probes = self._off_interfaces(probes, smallest)
+        self.nudges = 4 * norm(self.probes - probes) / smallest  # the share of B that this may change
         self.bore = self._bore()
         self.bodies = self._bodies()
 
     def paint(self, points: Array) -> Array:
-        return self._merged[self._paint(points)]
+        return self._counted[self._paint(points)]
 
     def touching(self, regions: Array) -> bool:
-        """Whether these regions border on other iron or magnets."""
+        """Whether these regions meet other iron or magnets, if only at a point."""
         inside = np.isin(self.sides, regions)
-        return bool(np.any(inside[:, ::-1] & ~inside & self.materials.magnetic[self.sides]))
+        others = (~inside & self.materials.magnetic[self.sides]).any(axis=1)
+        return bool(np.isin(self._ends[inside.any(axis=1)], self._ends[others]).any())
 
-    def _off_interfaces(self, probes: Array) -> Array:
+    def _off_interfaces(self, probes: Array, smallest: float) -> Array:
         """Where B jumps, a probe takes the side of least permeability, and then of least remanence."""
-        step = max(_ASIDE * self.extent, 1e-15 * float(np.abs(self.origin).max()))
+        step = max(_ASIDE * smallest, 1e-14 * self.extent, 1e-15 * float(np.abs(self.origin).max()))
         around = step * pair(np.cos(angles := np.pi * (np.arange(16) + 0.3) / 8), np.sin(angles))
         regions = self.paint((probes[:, None] + around).reshape(-1, 2)).reshape(-1, 16)
         rank = np.argsort(np.lexsort((norm(self.materials.remanence), -self.materials.initial)))[regions]
         chosen = rank == rank.min(axis=1, keepdims=True)
-        for probe in probes[~chosen.all(axis=1) & self.materials.magnetic[regions].any(axis=1)][:5]:
+        jumps = ~chosen.all(axis=1) & self.materials.magnetic[regions].any(axis=1)
+        for probe in probes[jumps][:5]:
             where = place(probe + self.origin)
             self.notes.append(f"the probe at {where} is on an interface, and reads its less permeable side")
-        return probes + 2 * chosen @ around / chosen.sum(axis=1, keepdims=True)
+        return probes + 2 * (chosen & jumps[:, None]) @ around / chosen.sum(axis=1, keepdims=True)
 
     def _bore(self) -> Arc | None:
         """The circle on which multipoles are measured: clear of everything, and as near theirs as that allows."""

@@ -86,7 +86,7 @@ def _values(layout: Layout, found: Findings, before: dict[str, Value], exact: bo
 
     if problem.probes:
         field, where = clockwise(found.gradients), tuple(map(place, problem.probes))
-        size, jitter = scale(field, "probe_field"), np.reshape(found.jitter, (-1, 1))
+        size, jitter = scale(field, "probe_field"), (found.jitter + layout.nudges * norm(field))[:, None]
         values["probe_field"] = value(field, size, "T", where, ("Bx", "By"), jitter=jitter)
     if problem.multipoles and layout.bore:
         orders, radius = np.arange(1, problem.multipoles.count + 1), layout.bore.axes[0]

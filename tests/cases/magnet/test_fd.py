@@ -22,10 +22,10 @@ def test_the_errors_cover_the_closed_form_for_random_rings(seed, covers):
 
 
 def test_fixed_grids_are_of_second_order():
-    grids = [fe_cases.load("magnet", {"fd.grid": [12 * n, 16 * n]}) for n in (1, 2, 4)]
+    grids = [fe_cases.load("magnet", {"fd.grid": [12 * n, 16 * n]}) for n in (2, 4, 8)]
     results = [fe_cases.solve(grid, "fd")["probe_field"] for grid in grids]
     errors = np.array([result.value[0][1] for result in results]) - 0.045352323838081
-    assert np.log2(errors[:-1] / errors[1:]) == pytest.approx(2, abs=0.25)
+    assert np.log2(errors[:-1] / errors[1:]) == pytest.approx(2, abs=0.1)
     assert results[0].error is None
 
 

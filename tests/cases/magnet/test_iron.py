@@ -84,7 +84,7 @@ def test_forces_and_torques_are_equal_and_opposite():
 )
 def test_force_and_torque_are_derivatives_of_the_energy(keys, sign):
     def solved(**moved):
-        return fem.solve(actuator(**moved, **keys), Level(1e-7, degree=5, layers=8), None).values
+        return fem.solve(actuator(**moved, **keys), Level(1e-7, degree=7, layers=10), None).values
 
     here, step = solved(), 4e-3
     for motion, pull in (("shift", here["force.wedge"].value[0]), ("turn", here["torque.wedge"].value)):

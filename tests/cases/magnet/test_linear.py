@@ -129,11 +129,18 @@ def test_probes_in_on_and_at_a_corner_of_a_bar_magnet(covers):
     assert any("(1, 0.2) is on an interface" in note for note in result.notes)
 
 
+def test_a_probe_on_a_body_far_smaller_than_the_model(covers):
+    regions = [wire(0, 0, 1e3, 1e-4, permeability=5), wire(10, 0, 0, 1, permeability=1.000001)]
+    result = fe_cases.solve(Magnet(regions=regions, probes=[[0, 1e-4]]), tolerance=1e-5)
+    covers(result["probe_field"], [[-2, 0]], 2e-5)
+
+
 def test_only_bodies_that_are_free_or_carry_current_have_a_force():
     regions = [
         {"name": "magnet", "rectangle": [[0, 0], [1, 1]], "remanence": [1, 0]},
         {"name": "pole", "rectangle": [[1, 0], [2, 1]], "permeability": 100},
         {"name": "coil", "rectangle": [[1, 1], [2, 2]], "current": 1},
+        {"name": "at a point", "rectangle": [[2, -1], [3, 0]], "permeability": 2},
     ]
     result = fe_cases.solve(Magnet(regions=regions), tolerance=1e-2)
     assert list(result.quantities) == ["force.coil", "torque.coil"]
