@@ -1,6 +1,5 @@
 """What a command has to say, in one form that the terminal, a notebook and `--out` all read."""
 
-import io
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -9,6 +8,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from fe_cases.core.table import Table, text
+from fe_cases.figures.text_table import table_lines
 
 
 class Figure(Protocol):
@@ -36,20 +36,11 @@ class Page:
     files: Callable[[], Mapping[str, str | Callable[[Path], object]]] = dict
 
     def to_text(self, width: int = 400, remarks: bool = True) -> str:
-        from rich import box, console, table
-        from rich.text import Text
-
-        stream = io.StringIO()
-        screen = console.Console(file=stream, width=width, color_system=None, force_jupyter=False)
+        lines = [f"{self.title}: {self.status}"]
         for number, (name, shown) in enumerate(self.summary.items()):
-            grid = table.Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-            kept = [i for i in range(len(shown.columns)) if any(text(row[i]) for row in shown.rows)]
-            for i in kept:
-                grid.add_column(Text(printable(shown.columns[i])), overflow="fold")
-            for row in shown.rows:
-                grid.add_row(*(Text(printable(text(row[i]))) for i in kept))
-            screen.print(Text("\n" + printable(name.replace("_", " ")) if number else ""), grid)
-        lines = [f"{self.title}: {self.status}", *(line.rstrip() for line in stream.getvalue().splitlines())]
+            lines += ["", printable(name.replace("_", " "))] if number else [""]
+            rows = [[printable(text(cell)) for cell in row] for row in (shown.columns, *shown.rows)]
+            lines += table_lines(rows, width)
         return "\n".join([*lines, *(map(printable, self.remarks()) if remarks else ())])
 
     def to_html(self) -> str:
