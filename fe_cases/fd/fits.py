@@ -12,20 +12,23 @@ _WINDOW = np.arange(-3, 5)  # lines, from the one before the point
 _POWERS = np.array([(total - b, b) for total in range(5) for b in range(total + 1)])
 
 
-def fitted(grid: CutGrid, numbers: Array, points: Array, feet: Array, normals: Array) -> list[Any]:
+def fitted(grid: CutGrid, numbers: Array, points: Array, feet: Array, normals: Array, reach: float = 2.0) -> list[Any]:
     """The matrices [point, node] of the value, d/dx and d/dy of a function that is 0 on the wall.
 
     `numbers` is -1 where a node has no value. The nearest point of the wall and its normal tell which side is meant.
+    The weight of a node falls off within `reach` lines.
     """
     batches = np.array_split(np.arange(len(points)), 1 + len(points) // 500)
-    parts = [_weights(grid, numbers, points[batch], feet[batch], normals[batch]) for batch in batches]
+    parts = [_weights(grid, numbers, points[batch], feet[batch], normals[batch], reach) for batch in batches]
     nodes, weights = map(np.concatenate, zip(*parts, strict=True))
     point, near = np.nonzero(nodes >= 0)
     shape = (len(points), numbers.max() + 1)
     return [coo_array((weights[point, k, near], (point, nodes[point, near])), shape).tocsr() for k in range(3)]
 
 
-def _weights(grid: CutGrid, numbers: Array, points: Array, feet: Array, normals: Array) -> tuple[Array, Array]:
+def _weights(
+    grid: CutGrid, numbers: Array, points: Array, feet: Array, normals: Array, reach: float
+) -> tuple[Array, Array]:
     """The nodes [point, near], and their weights [point, 3, near]."""
     count, width = len(points), len(_WINDOW)
     axes = list(zip((grid.x, grid.y), points.T, strict=True))
@@ -42,7 +45,7 @@ def _weights(grid: CutGrid, numbers: Array, points: Array, feet: Array, normals:
         (np.interp(places[..., k], at, np.arange(len(at))) - np.interp(p, at, np.arange(len(at)))[:, None]) ** 2
         for k, (at, p) in enumerate(axes)
     )
-    trust = used * np.exp(-apart / 4)
+    trust = used * np.exp(-apart / reach**2)
     spans = (nodes[:, -1, -1] - nodes[:, 0, 0]) / 4
     terms = np.zeros((*used.shape, len(_POWERS)))
     powers = np.polynomial.polynomial.polyvander(((places - points[:, None]) / spans[:, None])[used], _POWERS.max())

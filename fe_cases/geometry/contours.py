@@ -164,6 +164,11 @@ class Contour:
             b[polygons.encloses(a, b)],
             a[polygons.encloses(b, a)],
         ]
-        for body, points in ((self, b[np.unique(j)]), (other, a[np.unique(i)])):
-            found.append(points[body.nearest(points)[1] < 1e-8 * body.size])
+        for one, two in ((self, other), (other, self)) if len(i) else ():
+            found.append(one._touching(two))
         return next((points[0] for points in found if len(points)), None)
+
+    def _touching(self, other: "Contour") -> Array:
+        """The point nearest to the other body if it is on it, or else no point."""
+        closest = self.peak(lambda points: -other.nearest(points)[1])[None]
+        return closest[other.nearest(closest)[1] < 1e-8 * other.size]

@@ -61,15 +61,10 @@ def solve(problem: Airfoil, level: Level, previous: Solution | None) -> Solution
     push = pushes(flow(to_points(mapping.factor * wall))[1], to_points(areas))
     wanted = (far_points(section), section.probes.points, section.surface[0].points)
     far, probes, surface = (flow(points)[1] for points in wanted)
-    flows = Flows(circulations[:, None], far, probes, surface, push, _noise(section))
+    # Round-off: of the leading edge's place, and of a probe's place near the trailing edge.
+    noise = 5e-13, 1e-15 / np.where(section.to_corner > 0, section.to_corner, np.inf)
+    flows = Flows(circulations[:, None], far, probes, surface, push, *noise)
     return solution(problem, section, flows, 0, partial(_fields, problem, section, mapping, flow))
-
-
-def _noise(section: Section) -> float:
-    """Round-off: of the leading edge's place, and of a probe's place near a trailing edge."""
-    contour = section.contours[0]
-    gaps = np.abs(to_complex(section.probes.points - contour.polygon[0])) / contour.size
-    return 5e-13 + contour.trailing * 1e-15 / gaps[gaps > 1e-12].min(initial=1.0)
 
 
 def _map_of(bodies: tuple[Body, ...]) -> _Map:
@@ -99,7 +94,7 @@ def _trefftz(curve: Trefftz, t: Array) -> Array:
 def _to_circle(curve: Trefftz, z: Array) -> tuple[Array, Array]:
     """Of the roots, the one that lies outside the circle."""
     c, n = curve.c, curve.n
-    logs = (-2 * np.arctanh(n * c / z) + 2j * math.pi * np.array([0, -1, 1])[:, None]) / n
+    logs = (-2 * np.arctanh(n * c / np.where(z == 0, 1e-30 * c, z)) + 2j * math.pi * np.array([0, -1, 1])[:, None]) / n
     roots = -c / np.tanh(logs / 2)
     outside = np.where(np.abs(logs.imag) <= math.pi, np.abs(roots - curve.center), 0)
     zeta = roots[outside.argmax(axis=0), np.arange(len(z))]

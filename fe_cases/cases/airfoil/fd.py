@@ -1,158 +1,59 @@
-"""Potential flow round one body by the method of Caspi et al. (1985).
+"""Potential flow round one body by the method of Caspi et al. (1985): the results from the relaxed streams."""
 
-SOR relaxes the five-point star, with cut cells at the body. Between sweeps, the nodes just outside an outer ellipse are
-set from the values on an inner one:
-
-    outer = E (inner - source) + source,
-
-where the source is a free stream or the logarithm of a circulation. GMRES combines these cycles, so that they settle
-however close together the two ellipses lie.
-"""
-
-import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
-from scipy.interpolate import RegularGridInterpolator
-from scipy.sparse.linalg import LinearOperator, gmres, splu
 
-from fe_cases.cases.airfoil.flows import GRADIENTS, Flows, far_points, field_arrays, pushes, solution, weights_of
-from fe_cases.cases.airfoil.grid import grid, ovals
+from fe_cases.cases.airfoil.flows import Flows, far_points, field_arrays, pushes, solution, weights_of
 from fe_cases.cases.airfoil.kutta import round_the_edge
-from fe_cases.cases.airfoil.problem import Airfoil, section_of
-from fe_cases.cases.airfoil.section import Section, Spots, located
+from fe_cases.cases.airfoil.problem import Airfoil
+from fe_cases.cases.airfoil.section import Spots
+from fe_cases.cases.airfoil.streams import Streams, outside, relaxed
 from fe_cases.cases.airfoil.views import around, in_triangles, outlines
-from fe_cases.core.arrays import Array, clockwise, norm, pair
-from fe_cases.core.errors import InputError, SolveError
+from fe_cases.core.arrays import Array, clockwise, pair
 from fe_cases.core.field import Field
 from fe_cases.core.method import Level, Solution
-from fe_cases.fd.cut_cells import STEPS, CutGrid, laplacian, slopes
-from fe_cases.fd.exterior import exterior_matrix
+from fe_cases.fd.cut_cells import slopes
 from fe_cases.fd.fits import fitted
-from fe_cases.fd.relaxation import Relaxation
-from fe_cases.geometry.curves import Arc
-
-_RING = 256  # points on the inner ellipse
-
-
-@dataclass(frozen=True)
-class Streams:
-    """The stream functions of the three sources: two free streams with no circulation, and a unit circulation."""
-
-    section: Section
-    inner: Arc
-    ring: Spots
-    grid: CutGrid
-    numbers: Array  # [i, j]: the free nodes come first, then those that E sets; -1 elsewhere
-    free: Array
-    u: Array  # [source, node]
-    induced: Array  # [source, point of the ring]: less the source
-    slowest: float  # the least eigenvalue of the star, scaled to a unit diagonal
-
-    @property
-    def on_grid(self) -> Array:
-        return np.where(self.numbers >= 0, self.u[:, self.numbers], 0.0)
 
 
 def solve(problem: Airfoil, level: Level, previous: Solution | None) -> Solution:
     stop = max(1e-5 * level.tolerance, 1e-13)
-    streams = _relaxed(problem, level.splits, previous.state if previous else None, stop)
+    streams = relaxed(problem, level.splits, previous.state if previous else None, stop)
+    # A fit's error jumps about with the nodes that it happens to hold, so the grids alone can hide it. A narrower fit
+    # shows it.
+    usual, narrow = (_read_off(problem, streams, disc, reach, 30 * stop) for disc, reach in ((1, 2), (0.5, 1.4)))
+    values = {
+        name: replace(v, noise=v.noise + np.abs(np.subtract(v.value, narrow.values[name].value)))
+        for name, v in usual.values.items()
+    }
+    return replace(usual, values=values)
+
+
+def _read_off(problem: Airfoil, streams: Streams, disc: float, reach: float, noise: float) -> Solution:
+    """With this share of the disc at the trailing edge, and fits that reach over so many lines."""
     section = streams.section
     if (given := section.circulations[0]) is None:
-        singular = round_the_edge(section.contours[0], streams.grid, streams.free, streams.on_grid)
+        singular = round_the_edge(section.contours[0], streams.grid, streams.free, streams.on_grid, disc)
         circulations = np.r_[-singular[:2] / singular[2], 0]
     else:
         circulations = np.array([0, 0, given])
     mix = np.column_stack([np.eye(3, 2), circulations])
 
     def inside(spots: Spots, chosen: Array | slice = slice(None)) -> Array:
-        _, dx, dy = fitted(
-            streams.grid, streams.numbers, spots.points[chosen], spots.feet[chosen], spots.normals[chosen]
-        )
+        where = spots.points[chosen], spots.feet[chosen], spots.normals[chosen]
+        _, dx, dy = fitted(streams.grid, streams.numbers, *where, reach)
         return pair(mix @ streams.u @ dy.T, -mix @ streams.u @ dx.T)
 
     near = np.abs(streams.inner.to_circle(section.probes.points)) < 1
     probes = np.zeros((3, len(near), 2))
     probes[:, near] = inside(section.probes, near)
-    probes[:, ~near] = _outside(streams, mix, section.probes.points[~near])[1]
-    far, surface = _outside(streams, mix, far_points(section))[1], inside(section.surface[0])
-    push = pushes(surface, clockwise(section.surface[1]))
-    flows = Flows(circulations[:, None], far, probes, surface, push, noise=30 * stop)
+    probes[:, ~near] = outside(streams, mix, section.probes.points[~near])[1]
+    far, surface = outside(streams, mix, far_points(section))[1], inside(section.surface[0])
+    flows = Flows(circulations[:, None], far, probes, surface, pushes(surface, clockwise(section.surface[1])), noise)
     fields = partial(_fields, problem, streams, weights_of(problem)[:1] @ mix)
     return solution(problem, section, flows, int(streams.free.sum()), fields, streams)
-
-
-def _relaxed(problem: Airfoil, splits: int, before: Streams | None, stop: float) -> Streams:
-    section = before.section if before else section_of(problem)
-    if (bodies := len(section.contours)) > 1:
-        raise InputError(f"the paper's method is for one body, and here are {bodies}; use the method fem")
-    inner, outer = ovals(section)
-    ring = before.ring if before else located(section.contours, inner.at(np.arange(_RING) / _RING))
-    g = grid(section, outer, splits, problem.fd.grid)
-    free = g.fluid & (np.abs(outer.to_circle(g.points)) < 1)
-    rim = g.fluid & ~free & np.any([np.roll(free, step, axis=(0, 1)) for step in STEPS], axis=0)
-    black = np.indices(free.shape).sum(axis=0) % 2 == 1  # in this order no node waits for the one before
-    order = np.concatenate([np.flatnonzero(part) for part in (free & ~black, free & black, rim)])
-    count, numbers = int(free.sum()), np.full(free.shape, -1)
-    numbers.flat[order] = np.arange(len(order))
-    matrix = laplacian(g, numbers, count)
-    to_ring = fitted(g, numbers, ring.points, ring.feet, ring.normals)[0]
-    to_rim, on_ring = exterior_matrix(inner, _RING, g.points[rim]), _sources(inner, ring.points)
-    restored = _sources(inner, g.points[rim]) - on_ring @ to_rim.T
-
-    slowest = before.slowest * before.free.size / free.size if before else _least_eigenvalue(matrix[:, :count])
-    # A little under the best omega for fixed outer values, which damps the jolt of each update.
-    omega, sweeps = 2 / (1 + 2 * math.sqrt(slowest)), math.ceil(0.3 / math.sqrt(slowest))
-    star, no_load = Relaxation(matrix), np.zeros(count)
-
-    def cycle(u: Array, source: Array | float) -> Array:
-        u = np.r_[u[:count], to_rim @ (to_ring @ u) + source]
-        star.sweep(u, no_load, omega, sweeps)
-        return u
-
-    places = g.points.reshape(-1, 2)[order]
-    starts = _sources(inner, places)
-    if before:
-        starts = RegularGridInterpolator((before.grid.x, before.grid.y), np.moveaxis(before.on_grid, 0, -1))(places).T
-    u = np.array([_settled(cycle, start, source, stop) for start, source in zip(starts, restored, strict=True)])
-    return Streams(section, inner, ring, g, numbers, free, u, u @ to_ring.T - on_ring, slowest)
-
-
-def _sources(inner: Arc, points: Array) -> Array:
-    """[source, point]. Deep inside, where it is only a first guess, the logarithm is cut off."""
-    logarithm = np.log(np.maximum(np.abs(inner.exterior(points)), 0.1)) / (2 * math.pi)
-    return np.vstack([GRADIENTS[:2] @ (points - inner.center).T, logarithm])
-
-
-def _least_eigenvalue(matrix: Any) -> float:
-    factors, mode = splu(matrix.tocsc()), np.ones(matrix.shape[0])
-    for _ in range(8):
-        mode = factors.solve(mode / np.linalg.norm(mode))
-    return min(1 / float(np.linalg.norm(mode)), 0.5)
-
-
-def _settled(cycle: Callable[[Array, Array | float], Array], start: Array, source: Array, stop: float) -> Array:
-    """The values that one more cycle changes by no more than `stop` of their size."""
-    change = LinearOperator((len(start), len(start)), lambda u: u - cycle(u, 0.0), dtype=float)
-    allowed = stop * np.linalg.norm(start)
-    u, failed = gmres(change, cycle(np.zeros_like(start), source), start, rtol=0, atol=allowed, restart=30, maxiter=10)
-    if failed:
-        raise SolveError("the relaxation did not settle")
-    return u
-
-
-def _outside(streams: Streams, mix: Array, points: Array) -> tuple[Array, Array]:
-    """The stream functions and the velocities of these mixtures of the sources, outside the inner ellipse."""
-
-    def psi(at: Array) -> Array:
-        return mix @ (streams.induced @ exterior_matrix(streams.inner, _RING, at).T + _sources(streams.inner, at))
-
-    step = 1e-6 * norm(points - streams.inner.center)[:, None]
-    dx, dy = ((psi(points + step * way) - psi(points - step * way)) / (2 * step.T) for way in np.eye(2))
-    return psi(points), pair(dy, -dx)
 
 
 def _fields(problem: Airfoil, streams: Streams, mix: Array) -> dict[str, Field]:
@@ -162,13 +63,13 @@ def _fields(problem: Airfoil, streams: Streams, mix: Array) -> dict[str, Field]:
     inside = field_arrays(problem, np.where(streams.free, psi, np.nan), clockwise(slopes(g, psi)))
     within = np.abs(streams.inner.to_circle(g.points)) < 1
 
-    def outside(points: Array) -> dict[str, Array]:
-        return field_arrays(problem, *(part[0] for part in _outside(streams, mix, points)))
+    def beyond(points: Array) -> dict[str, Array]:
+        return field_arrays(problem, *(part[0] for part in outside(streams, mix, points)))
 
     cells = in_triangles(g.points + section.origin, inside)
     severed = (g.cut[..., 1] | g.cut[..., 3]).ravel()[cells.cells].any(axis=1)
     cells = Field(cells.points, cells.cells[within.ravel()[cells.cells].any(axis=1) & ~severed], cells.data)
     return {
-        "solution": Field.joined([cells, around(section, streams.inner, outside)]),
+        "solution": Field.joined([cells, around(section, streams.inner, beyond)]),
         **outlines(section, np.zeros(1)),
     }

@@ -72,7 +72,7 @@ def solve(problem: Airfoil, level: Level, previous: Solution | None) -> Solution
     push = parallel.summed(pushes(rule.gradients(psi).reshape(3, -1, 2), areas))
     circulations = parallel.summed(vortices @ walls.T)
     flows = Flows(
-        circulations, induced(far_points(section)), probes, direct[:, : len(places)], push, straightening(section)
+        circulations, induced(far_points(section)), probes, direct[:, : len(places)], push, *straightening(section)
     )
     shown = weights_of(problem)[0]
     fields = partial(_fields, problem, section, space, exterior, shown @ psi, shown @ mix, shown @ circulations)
@@ -98,15 +98,15 @@ def _mixture(section: Section, space: Space, walls: Array, vortices: Array) -> A
 
 
 def _edge_weights(space: Space, contour: Contour) -> Array:
-    """[node]: falling off from the trailing edge within the length of its smallest cells.
+    """[node]: falling off from the trailing edge within its smallest cells.
 
     The flow round the edge, r^lambda, has vortices of one sign on both sides. The flow that leaves it smoothly,
-    r^(2 lambda), has opposite signs and cancels. The next term leaves an error of that length to the power 2 lambda.
+    r^(2 lambda), has opposite signs and cancels. The next term leaves an error of their length to the power 2 lambda.
     """
     mesh = space.mesh
     tips = np.flatnonzero(mesh.strength)
     tip = tips[norm(mesh.points[tips] - contour.polygon[0]).argmin()]
-    reach = norm(mesh.sides[mesh.cells == tip]).min()
+    reach = norm(mesh.sides[mesh.cells == tip]).min() / 3
     first = mesh.cells[space.cells, :1]
     distances = norm(mesh.between(tip, first) + space.mapping.from_corner(space.cells, space.element.nodes))
     weights = np.zeros(space.size)

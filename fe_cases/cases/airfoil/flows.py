@@ -35,6 +35,7 @@ class Flows:
     surface: Array  # at the places of the pressure table
     push: Array  # [flow, flow, 2]: see `pushes`
     noise: float = 0.0
+    probe_noise: Array | float = 0.0  # more of it, at each probe
 
 
 def far_points(section: Section) -> Array:
@@ -80,8 +81,8 @@ def solution(
     angles = tuple(f"alpha {alpha:g}" for alpha in problem.alpha)
     probes = tuple(f"probe {number}" for number in range(len(problem.probes)))
 
-    def value(array: Array, scale: float, *labels: tuple[str, ...]) -> Value:
-        return Value(array, scale, labels=(angles, *labels), noise=flows.noise * vigour * scale)
+    def value(array: Array, scale: float, *labels: tuple[str, ...], more: Array | float = 0.0) -> Value:
+        return Value(array, scale, labels=(angles, *labels), noise=(flows.noise + more) * vigour * scale)
 
     values = {
         "cl": value(cl, size / chord),
@@ -89,8 +90,10 @@ def solution(
         "circulation": value(circulation, speed * size, tuple(f"body {k}" for k in range(circulation.shape[1]))),
     }
     if probes:
-        values["probe_speed"] = value(norm(velocity), speed, probes)
-        values["probe_velocity"] = value(velocity, speed, probes, ("x", "y"))
+        values["probe_speed"] = value(norm(velocity), speed, probes, more=flows.probe_noise)
+        values["probe_velocity"] = value(
+            velocity, speed, probes, ("x", "y"), more=np.asarray(flows.probe_noise)[..., None]
+        )
     force = to_complex(np.einsum("ai,aj,ijk->ak", weights, weights, flows.push)) * wind * 2 / (speed**2 * chord)
     polar = {"alpha": problem.alpha, "cl": cl, "cm": cm, "cl_pressure": force.imag, "cd_pressure": force.real}
     tables = {"polar": Table.from_columns(polar), "surface": _surface(problem, section, flows)}
@@ -101,15 +104,14 @@ def solution(
 def _at_corners(section: Section, velocity: Array) -> tuple[Array, list[str]]:
     """The flow stops in a hollow corner and at a trailing edge of finite angle. It is unbounded at other corners."""
     corners, angles, kutta = section.corners
-    sizes = np.array([contour.size for contour in section.contours])[section.probes.body]
     warnings = []
-    for corner, angle, smooth in zip(corners, angles, kutta, strict=True):
-        for probe in np.flatnonzero(norm(section.probes.points - corner) < 1e-12 * sizes):
-            still = angle < math.pi or (smooth and angle < 2 * math.pi - 1e-3)
-            velocity[:, probe] = 0 if still else np.nan
-            if not still:
-                cause = "the very tip of a cusp" if smooth else "a corner, where the speed is not finite"
-                warnings.append(f"probes.{probe} has no value: it is on {cause}; move it off")
+    for probe in np.flatnonzero(section.to_corner == 0):
+        corner = norm(corners - section.probes.points[probe]).argmin()
+        still = angles[corner] < math.pi or (kutta[corner] and angles[corner] < 2 * math.pi - 1e-3)
+        velocity[:, probe] = 0 if still else np.nan
+        if not still:
+            cause = "the very tip of a cusp" if kutta[corner] else "a corner, where the speed is not finite"
+            warnings.append(f"probes.{probe} has no value: it is on {cause}; move it off")
     return velocity, warnings
 
 

@@ -17,11 +17,12 @@ from fe_cases.geometry.contours import Contour, to_complex
 _LEAST_NODES = 20
 
 
-def round_the_edge(contour: Contour, grid: CutGrid, free: Array, psi: Array) -> Array:
-    """c_1, but for a common factor, of each of the stream functions [flow, i, j]."""
+def round_the_edge(contour: Contour, grid: CutGrid, free: Array, psi: Array, share: float) -> Array:
+    """c_1, but for a common factor, of each of the stream functions [flow, i, j], in this share of the disc."""
     corners, _, angles = contour.joints
     z = to_complex(grid.points[free] - corners[0])
-    reach = _reach(contour, free.size, np.partition(np.abs(z), _LEAST_NODES)[_LEAST_NODES])
+    least = np.partition(np.abs(z), _LEAST_NODES)[_LEAST_NODES]
+    reach = max(share * _reach(contour, free.size, least), least)
     near = np.abs(z) < reach
     r = np.abs(z[near])
 
@@ -48,4 +49,4 @@ def _reach(contour: Contour, nodes: int, least: float) -> float:
         if hook * math.sqrt(reach / contour.size) < 0.2 / nodes:
             break
         reach *= 0.8
-    return max(reach, least)
+    return reach

@@ -27,8 +27,9 @@ def coarse_mesh(section: Section, size: float | None) -> Mesh:
         largest = 0.5 * max(section.boundary.axes)
         sizes = [largest, *(_ALONG * contour.size for contour in section.contours for _ in contour.curves)]
         # The vortices of a wall stand for it well from further off than its sides are long.
-        wanted = np.maximum(section.probes.distances, _finest(section))
-        spots = np.column_stack([section.probes.feet, wanted])[wanted < _ALONG * _sizes(section)]
+        wanted = np.where(near_wall(section), _finest(section), section.probes.distances)
+        needed = (wanted < _ALONG * section.sizes) & (section.to_corner > _AT_PROBE)  # else the layers serve
+        spots = np.column_stack([section.probes.feet, wanted])[needed]
         mesh = triangulate(curves, paint, largest, sizes=sizes, spots=spots, origin=section.origin)
     corners, angles, kutta = section.corners
     slight = np.clip(1 + np.log10(np.abs(angles - math.pi) + 1e-9) / 4, 0.1, 1)  # a small kink is a weak singularity
@@ -47,32 +48,28 @@ def near_wall(section: Section) -> Array:
     return inside & (section.probes.distances < _finest(section))
 
 
-def straightening(section: Section) -> float:
-    """The error in lift that no level shows: the last few cells at a trailing edge are too small to bend.
+def straightening(section: Section) -> tuple[float, Array]:
+    """The errors, in lift and at the probes, that no level shows: the last cells at a corner are too small to bend.
 
-    By thin-airfoil theory, a mean line of curvature k that is straight for a length r loses 4/3 k r^(3/2) of it.
+    By thin-airfoil theory, a mean line of curvature k that is straight for a length r loses 4/3 k r^(3/2) of its lift.
+    The thickness of a cusp, r^(3/2), is then off by a sliver that acts as a doublet.
     """
-    straight, errors = 3e-7 * max(section.boundary.axes), [0.0]
+    straight, lift = 3e-7 * max(section.boundary.axes), 0.0
     for contour, given in zip(section.contours, section.circulations, strict=True):
         if given is None:
             reaches = contour.size * np.array([1e-3, 2e-3])
             curvature = np.abs(np.diff(np.add(*contour.bearings(reaches))) / np.diff(reaches))[0]
-            errors.append(4 / 3 * curvature * straight**1.5 / math.sqrt(contour.size))
-    return float(sum(errors))
+            lift += float(4 / 3 * curvature * straight**1.5 / math.sqrt(contour.size))
+    length = straight / section.sizes
+    gap = np.maximum(section.to_corner, length)
+    return lift, np.where(section.to_corner > 0, lift / np.sqrt(gap) / 4 + length**2.5 / gap**2, 0)
 
 
 def _finest(section: Section) -> Array:
     """The size of the cells for a probe on the surface: less near a corner or a tight bend."""
-    sizes = _sizes(section)
-    finest = _AT_PROBE * sizes
-    for probe in np.flatnonzero(section.probes.distances < finest):
+    finest = _AT_PROBE * section.sizes
+    for probe in np.flatnonzero((section.probes.distances < finest) & (section.to_corner > _AT_PROBE)):
         contour, point = section.contours[section.probes.body[probe]], section.probes.points[probe]
-        to_corner = norm(section.corners[0] - point).min(initial=np.inf)
-        if to_corner > 1e-12 * contour.size:
-            room = min(to_corner, (contour.radii + norm(contour.polygon - point)).min())
-            finest[probe] = np.clip(0.15 * room, 1e-7 * contour.size, finest[probe])
+        room = min(section.to_corner[probe] * contour.size, (contour.radii + norm(contour.polygon - point)).min())
+        finest[probe] = np.clip(0.15 * room, 1e-6 * contour.size, finest[probe])
     return finest
-
-
-def _sizes(section: Section) -> Array:
-    return np.array([contour.size for contour in section.contours])[section.probes.body]

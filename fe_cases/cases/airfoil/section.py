@@ -66,6 +66,19 @@ class Section:
         sharp = kutta | (angles != math.pi)
         return points[sharp], angles[sharp], kutta[sharp]
 
+    @cached_property
+    def sizes(self) -> Array:
+        """Of the body nearest to each probe."""
+        return np.array([contour.size for contour in self.contours])[self.probes.body]
+
+    @cached_property
+    def to_corner(self) -> Array:
+        """Each probe's distance from a corner, over that size. It is 0 for one that only round-off keeps off it."""
+        gaps = np.full(len(self.sizes), np.inf)
+        for corner in self.corners[0]:
+            gaps = np.minimum(gaps, norm(self.probes.points - corner) / self.sizes)
+        return np.where(gaps < 1e-12, 0, gaps)
+
 
 def laid_out(bodies: Sequence[Body], boundary: Oval | None, probes: Sequence[XY], chord: float | None) -> Section:
     remarks = Remarks()
