@@ -40,23 +40,23 @@ def _zeros(switch: Expression, variable: str, samples: Array) -> Array:
     return high
 
 
-def cells_to_resolve(curves: Iterable[Array], edges: Array, tolerance: float) -> int:
-    """The fewest cells, 20 times a power of two, from which on every curve looks smooth between these breaks.
+def cells_to_resolve(curves: Iterable[Array], edges: Array, tolerance: float, parts: int = 1) -> Array:
+    """For each of so many equal parts, the fewest cells in the whole span from which on every curve looks smooth.
 
-    A curve has SAMPLES even samples. Once it is resolved, its second differences fall fourfold with each halving.
+    A curve has SAMPLES even samples. Once it is resolved between these breaks, its second differences fall fourfold
+    with each halving.
     """
     piece = np.searchsorted(edges[1:-1], np.linspace(0, edges[-1], SAMPLES))
-    piece[np.flatnonzero(np.diff(piece))[:, None] + [0, 1]] = -1  # a sample on a break may belong to either side
-    piece[[0, -1]] = -1
-    cells = 20
+    last = np.flatnonzero(np.diff(piece))
+    piece[np.r_[0, last, last + 1, -1]] = -1  # a sample on a break may belong to either side
+    cells = np.full(parts, 20)
     for curve in curves:
-        negligible, finer = tolerance * np.ptp(curve) + 1e-13 * np.abs(curve).max(), 0.0
+        negligible, finer = tolerance * np.ptp(curve) + 1e-13 * np.abs(curve).max(), np.zeros(parts)
         for stride in 2 ** np.arange(11):
             before, after = slice(None, -2 * stride), slice(2 * stride, None)
             smooth = (piece[before] == piece[after]) & (piece[before] >= 0)
-            bend = np.abs(curve[before] - 2 * curve[stride:-stride] + curve[after]).max(where=smooth, initial=0)
-            if finer > max(0.4 * bend, negligible) and bend:
-                cells = max(cells, 2 * (SAMPLES - 1) // int(stride))
-                break
-            finer = bend
+            bends = smooth * np.abs(curve[before] - 2 * curve[stride:-stride] + curve[after])
+            bend = np.pad(bends, (stride, stride - 1)).reshape(parts, -1).max(axis=1)
+            rough = (finer > np.maximum(0.4 * bend, negligible)) & (bend > 0)
+            cells, finer = np.maximum(cells, rough * 2 * (SAMPLES - 1) // stride), bend
     return cells

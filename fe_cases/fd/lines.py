@@ -21,6 +21,7 @@ class Integrator:
     tolerance: float
     sizes: Array
     band: int
+    first_step: float | None = None  # LSODA's own choice can be far too long from a steady state
     longest_step: float = np.inf
     steps: int = 0
     evaluations: int = 0
@@ -36,7 +37,8 @@ class Integrator:
         """After each step: its time, y, and y as a function of time within the step."""
         band, evaluations, jacobians = min(self.band, len(y) - 1), self.evaluations, self.jacobians
         errors = {"rtol": self.tolerance, "atol": self.tolerance * self.sizes}
-        solver = LSODA(rates, start, y, end, max_step=self.longest_step, lband=band, uband=band, **errors)
+        first = self.first_step and min(self.first_step, self.longest_step, end - start)
+        solver = LSODA(rates, start, y, end, first, max_step=self.longest_step, lband=band, uband=band, **errors)
         while solver.status == "running":
             # A trial step may overflow, and LSODA warns before it gives up. The caller judges what is accepted.
             with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore", category=UserWarning):

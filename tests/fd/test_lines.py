@@ -105,8 +105,10 @@ def test_breaks_are_found_however_close():
 
 def test_a_narrow_bump_needs_cells_and_a_known_jump_does_not():
     x = np.linspace(0, 1, SAMPLES)
-    assert cells_to_resolve([np.sin(3 * x), x + (x > 0.3)], np.array([0, 0.3, 1]), 1e-6) == 20
-    assert 1000 < cells_to_resolve([x + np.exp(-(((x - 0.41) / 1e-3) ** 2))], np.array([0, 1]), 1e-3) < 6000
+    assert cells_to_resolve([np.sin(3 * x), x + (x > 0.3)], np.array([0, 0.3, 1]), 1e-6) == [20]
+    quiet, bump, *_ = cells_to_resolve([x + np.exp(-(((x - 0.41) / 1e-3) ** 2))], np.array([0, 1]), 1e-3, 4)
+    assert quiet == 20
+    assert 1000 < bump < 6000
 
 
 def test_a_jump_is_told_from_a_kink():

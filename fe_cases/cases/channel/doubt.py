@@ -10,7 +10,7 @@ from fe_cases.cases.channel.transient import History
 from fe_cases.core.arrays import Array
 from fe_cases.fd import fronts
 
-_HOPELESS = 640  # cells, from which on an error that a jump holds up is not worth another grid
+_HOPELESS = 640  # cells, from which on an error that a jump holds up is not worth another grid; half for a shock
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ def doubt(problem: Channel, grids: Sequence[History], order: int, tolerance: flo
         warnings.append(f"the scheme is not conservative, so a shock adds {wrong:.0e} to the relative errors")
     nearest = np.rint(cells * stations(problem) / problem.length).astype(int)
     lasting, obstacle = noise[..., nearest] / scales, ""
-    if cells >= _HOPELESS and lasting.max() > tolerance:
+    if cells >= _HOPELESS / (2 if wrong > tolerance else 1) and lasting.max() > tolerance:
         time, _, station = np.unravel_index(lasting.argmax(), lasting.shape)
         obstacle = (
             f"a jump holds up the error at x = {stations(problem)[station]:.6g} m, t = {problem.times[time]:.6g} s"

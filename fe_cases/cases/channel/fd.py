@@ -14,7 +14,7 @@ from fe_cases.cases.channel.doubt import doubt
 from fe_cases.cases.channel.duct import Duct
 from fe_cases.cases.channel.flow import Flow, conditions
 from fe_cases.cases.channel.plan import Plan, plan
-from fe_cases.cases.channel.problem import UNITS, Channel, Initial, stations
+from fe_cases.cases.channel.problem import UNITS, Channel, Initial, jumps, stations
 from fe_cases.cases.channel.steady import settled
 from fe_cases.cases.channel.transient import COUNTS, History, March
 from fe_cases.cases.channel.watch import OutOfTime
@@ -67,7 +67,7 @@ def _solved(problem: Channel, level: Level, earlier: _Earlier) -> Solution:
     flow = Flow(problem, Duct(problem, np.linspace(0, problem.length, points), laid.cuts))
     start, unsettled = _start(flow, laid)
     integrator = _integrator(flow, start, level, earlier)
-    history = March(flow, conditions(problem), integrator).run(start, laid.steps)
+    history = March(flow, conditions(problem), integrator).run(start, laid.steps, laid.longest)
 
     grids, places = (*earlier.grids, history), stations(problem)
     found = resampled(history.profiles, places / problem.length)
@@ -92,7 +92,8 @@ def _solved(problem: Channel, level: Level, earlier: _Earlier) -> Solution:
     }
     notes, warnings = _remarks(problem, laid, history, values)
     fields = partial(_fields, problem, flow.x, history.profiles)
-    left = _Earlier(laid, analysis, grids[-2:], fronts.obstacle)
+    # What looks like a jump may be a narrow feature of the input, until the grid resolves that.
+    left = _Earlier(laid, analysis, grids[-2:], fronts.obstacle if points > 2 * laid.needed else "")
     return Solution(values, flow.count * points, tables, fields, (*warnings, *fronts.warnings), notes, left)
 
 
@@ -118,7 +119,7 @@ def _integrator(flow: Flow, start: Array, level: Level, earlier: _Earlier) -> In
         speed = np.abs(start[1]).max()
         steps = min(4 * (speed + sound) * flow.problem.times[-1] / flow.x[1], 1e4)
     allowed = _TIME_SHARE * level.tolerance * np.clip(speed / sound, 1e-4, 1) / (_PER_STEP * max(steps, 100))
-    return Integrator(float(np.clip(allowed, 3e-14, 1e-7)), flow.sizes(start), flow.band, earlier.plan.longest_step)
+    return Integrator(float(np.clip(allowed, 1e-13, 1e-7)), flow.sizes(start), flow.band, 1e-3 * flow.x[1] / sound)
 
 
 def _remarks(
@@ -128,11 +129,10 @@ def _remarks(
     warnings = [*(laid.guess.warnings if laid.guess else ()), *history.warnings]
     if problem.model == "reduced" and not laid.guess:
         notes.append("initial.density is not used: the reduced model takes the density from the mass flow")
-    if problem.fd.fixed and history.steps:
-        warnings.append(
-            f"the conditions jump at t = {history.steps[0]:.6g} s. Point values do not converge at the front, "
-            "and the scheme is not conservative"
-        )
+    torn = not laid.guess and any(jumps(source, problem.length).size for _, source in cast(Initial, problem.initial))
+    if problem.fd.fixed and (torn or history.steps):
+        what = "the initial state jumps" if torn else f"the conditions jump at t = {history.steps[0]:.6g} s"
+        warnings.append(f"{what}; point values do not converge at a jump, and the scheme is not conservative")
     if (problem.fd.points or 0) > MOST_POINTS:
         warnings.append(f"the eigenvalues and their ratios are found on at most {MOST_POINTS} points")
     elif problem.fd.fixed and np.isnan(values["stiffness_ratio"].value):

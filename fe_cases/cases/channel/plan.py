@@ -13,16 +13,19 @@ from fe_cases.fd.features import SAMPLES, cells_to_resolve
 from fe_cases.geometry.expression import expression
 
 _FIRST_CELLS = (20, 160)  # the least and the most
+_PARTS = 20  # of the time, so that one sharp moment does not shorten every step
+_FEW_STEPS = 80  # not worth a fresh start to save
 
 
 @dataclass(frozen=True)
 class Plan:
-    """`cuts` and `steps` are the edges in x and in t. `cells` are the first grid's."""
+    """`cuts` and `steps` are the edges in x and in t. Each stretch of time has its own `longest` step."""
 
     cuts: Array
     steps: Array
-    cells: int
-    longest_step: float
+    longest: Array
+    cells: int  # of the first grid
+    needed: int  # cells, to resolve the input
     guess: Guess | None
 
 
@@ -41,13 +44,18 @@ def plan(problem: Channel, tolerance: float) -> Plan:
 
     # The flow feels a source through its integral.
     along = [np.cumsum(row) for row in sources(x[None], t[:: SAMPLES // 4, None])]
-    needed = cells_to_resolve([*along, *_curves(problem, "x", x)], cuts, tolerance)
+    needed = cells_to_resolve([*along, *_curves(problem, "x", x)], cuts, tolerance).item()
     in_time = [*sources(x[:: SAMPLES // 10, None], t[None]), *_curves(problem, "t", t)]
-    longest = end / cells_to_resolve(in_time, steps, tolerance / 10) if in_time and end else np.inf
+    longest = np.full(len(steps) - 1, np.inf)
+    if in_time and end:
+        cells = cells_to_resolve(in_time, steps, tolerance / 10, _PARTS).clip(_FEW_STEPS)
+        changes = end / _PARTS * (1 + np.flatnonzero(np.diff(cells)))
+        steps = np.union1d(steps, changes[np.abs(changes[:, None] - steps).min(axis=1) > 1e-9 * end])
+        longest = end / cells[((steps[:-1] + steps[1:]) / 2 / end * _PARTS).astype(int)]
     guess = None
     if problem.initial == "steady":
         guess = first_guess(problem, Duct(problem, x[:: max((SAMPLES - 1) // max(2 * needed, 160), 8)], cuts), given)
-    return Plan(cuts, steps, int(np.clip(needed // 4, *_FIRST_CELLS)), longest, guess)
+    return Plan(cuts, steps, longest, int(np.clip(needed // 4, *_FIRST_CELLS)), needed, guess)
 
 
 def _curves(problem: Channel, variable: str, samples: Array) -> list[Array]:

@@ -26,6 +26,7 @@ SOURCE_VARIABLES = ("x", "t", "rho", "U", "T")
 UNITS = {"density": "kg/m^3", "velocity": "m/s", "temperature": "K", "pressure": "Pa"}
 
 _VALUES = 200_000  # of one quantity: times by stations
+_CROSSINGS = (1e-12, 1e7)  # of the channel by sound: the shortest run and the longest
 
 AlongX = Annotated[float | str, formula_in("x")]
 InTime = Annotated[float | str, formula_in("t")]
@@ -127,6 +128,12 @@ class Channel(Problem):
             _check(key, formula, "x", self.length)
         for key, formula in formulas(self, "t").items():
             _check(key, formula, "t", self.times[-1])
+        sound = np.sqrt(self.gas.gamma * self.gas.constant * expression(self.inlet.temperature, "t")(t=0))
+        shortest, longest = self.length / sound * np.array(_CROSSINGS)
+        if self.times[-1] and not shortest <= self.times[-1] <= longest:
+            raise InputError(
+                f"times: for this channel, keep the last between {shortest:.1e} and {longest:.1e} s, or at 0"
+            )
         return self
 
 
@@ -143,6 +150,14 @@ def stations(problem: Channel) -> Array:
     return np.array(problem.stations or np.linspace(0, problem.length, problem.fd.points or 11))
 
 
+def jumps(source: float | str, length: float) -> Array:
+    """The places where a formula in x does."""
+    formula = expression(source, "x")
+    edges = breaks([formula], "x", length)[1:-1]
+    left, right = (formula(x=edges + side * HAIR * length) for side in (-1, 1))
+    return edges[np.abs(left - right) > 1e-6 * np.abs(formula(x=np.r_[0, edges, length])).max()]
+
+
 def _check(key: str, source: float | str, variable: str, end: float) -> None:
     formula = expression(source, variable)
     edges = breaks([formula], variable, end)
@@ -155,7 +170,5 @@ def _check(key: str, source: float | str, variable: str, end: float) -> None:
         where = f" at {variable} = {places[bad[0]]:.6g}" if formula.uses else ""
         cure = ": reversed flow is not modelled" if key == "inlet.velocity" and values[bad[0]] < 0 else ""
         raise InputError(f"{key}: should be {wanted}, and is {values[bad[0]]:.6g}{where}{cure}")
-    if key == "area":
-        left, right = (formula(x=np.clip(edges + side * HAIR * end, 0, end)) for side in (-1, 1))
-        if (steps := edges[np.abs(left - right) > 1e-6 * left]).size:
-            raise InputError(f"area: it jumps at x = {steps[0]:.6g}, which these equations forbid; use a short taper")
+    if key == "area" and (steps := jumps(source, end)).size:
+        raise InputError(f"area: it jumps at x = {steps[0]:.6g}, which these equations forbid; use a short taper")

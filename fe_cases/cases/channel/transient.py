@@ -40,8 +40,8 @@ class March:
         self._compressions = Compressions()
         self._transit = flow.x[-1] / float(flow.gas.sound(conditions(0.0)[2]))
 
-    def run(self, start: Array, edges: Array) -> History:
-        """From the state at t = 0, through the stretches of time between these edges."""
+    def run(self, start: Array, edges: Array, longest: Array) -> History:
+        """From the state at t = 0, through the stretches of time between these edges, each with its longest step."""
         flow, times = self._flow, np.array(self._flow.problem.times)
         watch, hair = Watch(flow, start), HAIR * times[-1]
         states, counts, steps = [], [], []
@@ -67,8 +67,8 @@ class March:
 
         watch.check(0.0, start)
         keep_due(0.0)
-        for begin, end in pairwise(edges):
-            span = begin + hair, end - hair
+        for (begin, end), step in zip(pairwise(edges), longest, strict=True):
+            span, self._integrator.longest_step = (begin + hair, end - hair), step
             step_to(begin, self._conditions(span[0]))
             marching = self._integrator.advance(partial(self._rates, span), y, begin, end)
             try:
@@ -96,7 +96,7 @@ class March:
             return self._constant, STILL
         t = min(max(t, span[0]), span[1])
         if t != self._latest[0]:  # a step asks for the same time again and again
-            nudge = max(1e-6 * min(self._integrator.longest_step, self._transit), 1e-10 * t)
+            nudge = max(1e-3 * min(self._integrator.longest_step, self._transit), 1e-10 * t)
             moments = np.array([max(t - nudge, span[0]), t, min(t + nudge, span[1])])
             before, given, after = self._conditions(moments).T
             self._latest = t, (given, (after - before) / (moments[2] - moments[0]))

@@ -20,6 +20,7 @@ HELD = {"density": 0.875, "velocity": 200, "temperature": 400}
         ({"initial": {"density": 1, "velocity": 1}}, "initial.temperature: this key is missing"),
         ({"initial": "stedy"}, 'initial: should be "steady"'),
         ({"times": [2e-3, 1e-3]}, "times: 0.001 comes after 0.002"),
+        ({"times": [1e40]}, "times: .*keep the last between"),
         ({"times": []}, "times"),
         ({"times": [-1]}, "times.0"),
         ({"stations": [1.5]}, "stations: 1.5 is past the outlet"),
@@ -66,7 +67,7 @@ def test_each_ill_posed_end_is_warned_of(air):
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
-        ({"power": -1e9}, "unstable at t = "),
+        ({"power": "-1e11*(0.4 < x < 0.6)"}, "unstable at t = .*ran away"),
         ({"fd": {"scheme": "conventional"}, "force": -1e3, "times": [0.01]}, "unstable at t = .*conventional"),
         ({"fd": {"max_seconds": 1e-9, "points": 11}}, "max_seconds"),
     ],
@@ -80,3 +81,8 @@ def test_a_blow_up_exits_with_3(cli):
     done = cli("run", "channel-wang", "--set", "fd.scheme=conventional", "--out", "out")
     assert done.returncode == 3
     assert "unstable at t = " in done.stderr
+
+
+def test_a_fixed_grid_warns_of_a_jump_in_the_initial_state(air):
+    initial = HELD | {"density": "where(0.3 < x < 0.6, 0.9, 0.875)"}
+    assert "do not converge at a jump" in fe_cases.solve(air(initial=initial, fd={"points": 11})).warnings[0]

@@ -69,7 +69,8 @@ def test_both_models_agree_and_conserve_mass_and_energy():
 @pytest.mark.parametrize("model", ["full", "reduced"])
 def test_the_steady_state_is_the_grids_own_and_a_long_run_ends_there(air, model):
     problem = air(model=model, force="-100*U", power="-50*U^2", outlet={"pressure": 8e4}, fd={"points": 11})
-    steady = np.array(fe_cases.solve(problem.replace({"initial": "steady", "times": [0, 0.01]}))["velocity"].value)
+    settled = problem.replace({"initial": "steady", "times": [0, 0.01]})
+    steady = np.array(fe_cases.solve(settled, tolerance=1e-6)["velocity"].value)
     assert steady[1] == pytest.approx(steady[0], rel=1e-10)
     late = fe_cases.solve(problem.replace({"times": [100]}))
     assert late["velocity"].value[0] == pytest.approx(steady[0], rel=1e-7)

@@ -44,12 +44,8 @@ def test_orders_on_a_smooth_wave(air, simple_wave, stencil, order):
     stations = np.linspace(0, 1, 21)
     problem = air(outlet={"pressure": "1e5*(1 - 0.02*tanh(t/2e-3)^5)"}, times=[4e-3], stations=stations)
     truth = simple_wave(lambda t: 0.02 * np.tanh(t / 2e-3) ** 5, 4e-3, stations)[0]
-    misses = [
-        np.linalg.norm(
-            fe_cases.solve(problem.replace({"fd": {"points": n, "stencil": stencil}}))["pressure"].value - truth
-        )
-        for n in (81, 161)
-    ]
+    grids = [problem.replace({"fd": {"points": points, "stencil": stencil}}) for points in (161, 321)]
+    misses = [np.linalg.norm(values(grid, 1e-5)[3] - truth) for grid in grids]
     assert np.log2(misses[0] / misses[1]) == pytest.approx(order, abs=0.2)
 
 
@@ -118,15 +114,15 @@ def test_a_front_lags_behind_rankine_and_hugoniot(air, rise, lag):
 
 def test_the_error_covers_what_a_shock_costs(air, covers):
     speed, density, velocity = shock(0.11)
-    front = 1 + speed * 2e-3
-    stations = np.array([0.2, front - 0.001, front + 0.001, 0.85, 1])
-    problem = air(outlet={"pressure": "where(t < 1e-3, 1e5, 1.11e5)"}, times=[3e-3], stations=stations)
-    with pytest.warns(fe_cases.ConvergenceWarning):
+    front = 1 + speed * 5e-4
+    stations = np.array([0.2, front - 0.001, front + 0.001, 0.97, 1])
+    problem = air(outlet={"pressure": "where(t < 1e-3, 1e5, 1.11e5)"}, times=[1.5e-3], stations=stations)
+    with pytest.warns(fe_cases.ConvergenceWarning, match="not converged"):
         result = fe_cases.solve(problem)
     assert "point values do not converge" in result.warnings[0]
     covers(result["density"], np.where(stations < front, 0.875, density), 0.2)
     covers(result["velocity"], np.where(stations < front, 200, velocity), 100)
-    assert fe_cases.solve(problem.replace({"stations": [0.2, 0.85, 1]}), tolerance=1e-2).converged
+    assert fe_cases.solve(problem.replace({"stations": [0.2, 0.5]}), tolerance=1e-2).converged
 
 
 @pytest.mark.parametrize("model", ["full", "reduced"])
@@ -137,3 +133,9 @@ def test_a_step_takes_effect_when_its_formula_says(air, model):
         assert result["pressure"].value[0] == pytest.approx([1e5] * 10 + [pressure])
     if model == "full":
         assert result["velocity"].value[0][-1] == pytest.approx(shock(0.01)[2], abs=1e-4)
+
+
+def test_one_sharp_moment_does_not_shorten_every_step(air):
+    result = fe_cases.solve(air(outlet={"pressure": "1e5 - 100*sqrt(t)"}, fd={"points": 5}))
+    assert result.tables["integrator"]["steps"][-1] < 2000
+    assert result["pressure"].value[0][-1] == pytest.approx(1e5 - 100 * np.sqrt(1e-3))
