@@ -102,8 +102,8 @@ def _sweep(
             change = omega * rest[j] - links[j] * change
             rest[j] = change * pivots[i, j]
         for step in range(count):
-            j = np.uint64(count - 1 - step)  # unsigned, which saves a test for a negative index
-            change = rest[j] - links[1:][j] * change
-            here[1:][j] += change
+            back = np.uint64(count - 1 - step)  # unsigned, which saves a test for a negative index
+            change = rest[back] - links[1:][back] * change
+            here[1:][back] += change
             total += change**2
     return total

@@ -94,13 +94,16 @@ def _probed(fine: _Series, rough: _Series, point: Array, floor: float) -> tuple[
     """w, w_x and w_y, and their errors."""
     problem, unit = fine.problem, np.array(short_side(fine.problem))
     apart = norm((pair(edges(problem, 0)[:, None], edges(problem, 1)) - point) / unit)
-    clear = min(apart[apart > TOUCHING].min(), 0.1)
+    clear = min(apart[apart > TOUCHING].min(), 1)
     value, other = (series.on(point[:1], point[1:])[0, 0] for series in (fine, rough))
     tries = []
-    # On a corner or a break itself, how smooth w is shows only by trying.
-    for reach in clear * np.array([1, 1e-2, 1e-4] if apart.min() <= TOUCHING else [1]):
+    # A short reach costs round-off, and a long one needs w to be smooth, which shows only by trying.
+    for reach in clear * np.array([1, 0.1, 1e-2, 1e-4, 1e-6]):
         (slope, lever), (second, _) = _gradient(fine, point, 10, reach / 10), _gradient(rough, point, 9, reach / 5)
         tries.append((slope, 2 * np.abs(slope - second) + (10 * floor + 1e-15 * abs(value) * lever) / unit))
+        worst = [doubt.max() for _, doubt in tries]
+        if worst[-1] <= 1000 * floor or worst[-1] > 3 * min(worst):
+            break
     slope, doubt = min(tries, key=lambda attempt: attempt[1].max())
     return np.r_[value, slope], np.r_[2 * abs(value - other) + floor, doubt]
 

@@ -12,12 +12,12 @@ from functools import partial
 import numpy as np
 
 from fe_cases.cases.duct.grid import grid, interpolation
-from fe_cases.cases.duct.loads import hold, load
+from fe_cases.cases.duct.loads import curved, hold, load
 from fe_cases.cases.duct.peak import highest_wall, maximum
 from fe_cases.cases.duct.problem import Duct, short_side
 from fe_cases.cases.duct.readings import doubts, probes, quantities
 from fe_cases.cases.duct.walls import edges, held_ends, joints
-from fe_cases.core.arrays import Array, pair
+from fe_cases.core.arrays import Array, norm, pair
 from fe_cases.core.errors import SolveError
 from fe_cases.core.field import Field
 from fe_cases.core.method import Level, Solution, Value
@@ -65,14 +65,17 @@ def solve(problem: Duct, level: Level, previous: Solution | None) -> Solution:
     x, y = grid(problem, level.splits)
     sor = system(problem, x, y, previous.state.on(x, y) if previous else 0.0)
     omega = problem.fd.omega or sor.best_omega()
-    accuracy = 0.0 if problem.fd.fixed else 1e-5 * level.tolerance
+    accuracy = 0.0 if problem.fd.fixed else 1e-7 * level.tolerance
     changes, noise = _relax(sor, omega, accuracy, problem.fd.max_seconds)
 
     ends = (x[[0, -1]], y[[0, -1]]) if problem.fd.fixed else (edges(problem, 0), edges(problem, 1))
     nodes = Nodes((x, y), ends, sor.u)
+    values = _measured(problem, nodes, noise)
+    if previous and curved(problem):
+        values = {name: _erratic(value, previous.values[name]) for name, value in values.items()}
     note = f"SOR made {len(changes):,} sweeps of {len(x)} x {len(y)} points with omega = {omega:.6f}"
     return Solution(
-        _measured(problem, nodes, noise),
+        values,
         sor.unknowns,
         {"sweeps": _counts(changes / omega, omega)} if problem.fd.fixed else {},
         partial(_fields, nodes),
@@ -124,20 +127,26 @@ def _measured(problem: Duct, nodes: Nodes, noise: float) -> dict[str, Value]:
     return quantities(problem, np.abs(w).max(), flow, replace(top, noise=np.add(top.noise, noise)), value, gradient)
 
 
+def _erratic(value: Value, before: Value) -> Value:
+    """Where a jump cuts through cells, the h^2 term varies from grid to grid, and extrapolation cannot remove it."""
+    term = np.fmax(np.abs(np.subtract(value.value, before.value)) / 3, np.divide(before.noise, 5))
+    return replace(value, noise=np.add(value.noise, term))
+
+
 def _spacing(lines: Array, at: float) -> float:
     return float(np.diff(lines)[np.searchsorted(lines[1:-1], at)])
 
 
 def _without_overshoot(problem: Duct, nodes: Nodes, x: Array, y: Array) -> Array:
-    """Beside a jump, a polynomial overshoots by the same amount on every grid."""
-    w = nodes.on(x, y)
+    """Beside a jump, polynomials and the nine-point stencil ring alike on every grid, at least halving in each cell."""
+    w, unit = nodes.on(x, y), np.array(short_side(problem))
     for joint in joints(problem):
         if joint.jumps:
-            near = [
-                np.abs(np.searchsorted(lines, at) - np.searchsorted(lines, centre)) <= 4
-                for lines, at, centre in zip(nodes.lines, (x, y), joint.point, strict=True)
-            ]
-            np.minimum(w, highest_wall(problem)[0], out=w, where=np.outer(*near))
+            cell = np.max(list(map(_spacing, nodes.lines, joint.point)) / unit)
+            cells = norm((pair(x[:, None], y) - joint.point) / unit) / cell
+            w = np.minimum(
+                w, np.maximum(w - joint.doubt[0] * 0.5 ** np.minimum(cells - 1, 99), highest_wall(problem)[0])
+            )
     return w
 
 

@@ -10,7 +10,6 @@ from fe_cases.cases.duct.problem import Duct, short_side
 from fe_cases.cases.duct.walls import Side, inset, sides, wall_edges
 from fe_cases.core.arrays import Array
 from fe_cases.core.method import Value
-from fe_cases.geometry.expression import expression
 
 type Surface = Callable[[Array, Array], Array]  # w at each x and each y, indexed [i, j]
 
@@ -42,8 +41,7 @@ def highest_wall(problem: Duct) -> tuple[float, Array]:
 
 def _highest(side: Side) -> tuple[float, Array]:
     def data(along: Array, across: Array) -> Array:
-        x, y = side.points(along).T
-        values = expression(side.formula, "x", "y")(x=x, y=y)
+        values = side.unchecked(along)
         return np.where(np.isfinite(values), values, least)[:, None] + across
 
     ends, line = wall_edges(side), np.zeros(1)

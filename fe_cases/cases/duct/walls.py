@@ -32,6 +32,11 @@ class Side:
     def __call__(self, along: Array) -> Array:
         return in_plane(self.formula, self.points(along), self.key)
 
+    def unchecked(self, along: Array) -> Array:
+        """For a corner or a break, where a formula need not have a value."""
+        x, y = self.points(along).T
+        return expression(self.formula, "x", "y")(x=x, y=y)
+
 
 @dataclass(frozen=True)
 class Joint:
@@ -114,10 +119,12 @@ def _arm(problem: Duct, side: Side, start: float, stop: float) -> _Arm:
         return _Arm(np.nan, side.across, slope, doubt, size / coefficient, unbounded)
     if unbounded:
         raise InputError(f"{side.key}: the expression grows without bound at {place(side.points(start))}")
+    limit = float(side.unchecked(np.array(start)))
+    value = limit if abs(limit - nearest) <= abs(near - nearest) else nearest
     step = way * 5e-4 * length
     coarse, fine = (_SLOPE @ side(start + way * HAIR + h * np.arange(5)) / h for h in (step, step / 16))
     steep = abs(fine) - 1.2 * abs(coarse) > 1e-6 * size / length
-    return _Arm(nearest, 1 - side.across, fine, abs(fine - coarse) + 3e-11 * size / length, size, steep)
+    return _Arm(value, 1 - side.across, fine, abs(fine - coarse) + 3e-11 * size / length, size, steep)
 
 
 def _joint(point: Array, arms: list[_Arm]) -> Joint:
@@ -129,7 +136,8 @@ def _joint(point: Array, arms: list[_Arm]) -> Joint:
     misfit = a.axis == b.axis and abs(a.slope - b.slope) > doubt + 1e-9 * size
     gradient = np.full(2, np.nan)
     gradient[[a.axis, b.axis]] = a.slope, b.slope
-    gap = float(np.ptp(values)) + HAIR * (abs(a.slope) + abs(b.slope) + (1e8 * size if a.steep or b.steep else 0))
+    cusp = (a.steep or b.steep) and np.abs(point).min() < 1  # whose place is known only to round-off
+    gap = float(np.ptp(values)) + HAIR * (abs(a.slope) + abs(b.slope)) + 1e-7 * size * cusp
     return Joint(point, float(np.mean(values)), gradient, (gap, doubt), jumps, jumps or misfit or a.steep or b.steep)
 
 
