@@ -27,8 +27,8 @@ _BULK = 0.8  # the share of the iron's error that lies in the cells to be halved
 def refined(potential: Potential, before: Level, level: Level) -> tuple[Mesh, Array]:
     """The new mesh, and the old cell that each of its cells lies in."""
     mesh = potential.space.mesh
-    rough = np.flatnonzero(_rough_iron(potential) | _rough_at_probes(potential, level.tolerance))
-    finer = halved(replace(mesh, regions=np.arange(len(mesh.cells))), rough)
+    rough = _rough_iron(potential) | _rough_at_probes(potential, level.tolerance) | (level.splits > before.splits)
+    finer = halved(replace(mesh, regions=np.arange(len(mesh.cells))), np.flatnonzero(rough))
     more = depths(finer, level.layers) - depths(finer, before.layers)
     finer = graded(replace(finer, strength=more), 1)
     strength = np.pad(mesh.strength, (0, len(finer.strength) - len(mesh.strength)))

@@ -22,12 +22,13 @@ from fe_cases.fem.probes import Probes
 from fe_cases.fem.sampling import sampled
 from fe_cases.fem.sites import Sides, Sites
 from fe_cases.fem.space import Space
+from fe_cases.meshing.adaptation import near_points
 from fe_cases.meshing.mesh import Mesh
 from fe_cases.meshing.refinement import at_level, unresolved
 from fe_cases.meshing.views import lines
-from fe_cases.studies.ladders import first_degree
+from fe_cases.studies.ladders import first_degree, rising_degree
 
-_TOP = 12  # degree
+_FEW = 100  # probes that get small cells from the start
 
 
 class Adapted(Level):
@@ -42,9 +43,10 @@ class State:
 
 
 def levels(problem: Magnet, tolerance: float) -> Iterator[Level]:
-    if any(region.bh for region in problem.regions):
-        return (Adapted(tolerance, degree=min(step, _TOP), layers=step + 2) for step in range(3, _TOP + 6))
-    return (Adapted(tolerance, 0, min(step, _TOP), 2 * step) for step in range(first_degree(tolerance), _TOP + 6))
+    """Saturation caps the peaks at corners and makes a level dear, so iron starts lower and takes fewer layers."""
+    iron = any(region.bh for region in problem.regions)
+    for level in rising_degree(tolerance, 3 if iron else first_degree(tolerance)):
+        yield Adapted(tolerance, level.splits, level.degree, level.layers // 2 + 2 if iron else level.layers)
 
 
 def mesh(problem: Magnet) -> Mesh:
@@ -55,6 +57,8 @@ def solve(problem: Magnet, level: Level, previous: Solution | None) -> Solution:
     before: State | None = previous.state if previous else None
     layout = before.potential.layout if before else _layout(problem)
     coarse = before.coarse if before else coarse_mesh(layout)
+    if not before and isinstance(level, Adapted) and len(layout.probes) <= _FEW:
+        coarse = near_points(coarse, layout.probes, 1)
     if before and isinstance(level, Adapted):
         finer, parents = adaptive.refined(before.potential, before.level, level)
         potential = Potential(layout, Space(finer, level.degree))
