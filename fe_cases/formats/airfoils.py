@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from fe_cases.core import limits
-from fe_cases.core.arrays import Array, norm
+from fe_cases.core.arrays import Array, dot, norm
 from fe_cases.core.errors import InputError
 from fe_cases.formats.text import Row, number, read_rows
 from fe_cases.geometry.sections import Remarks
@@ -114,7 +114,14 @@ def _is_open(points: Array) -> bool:
 
 def _joined(first: Array, second: Array) -> Array | None:
     """One chain, if the second block goes on from an open first: after an empty line, or as its other side."""
-    return np.concatenate([first, second]) if _is_open(_in_one_chain(first)) and _near(first, second) else None
+    goes_on = (_is_open(_in_one_chain(first)) and _near(first, second)) or _closes(first, second)
+    return np.concatenate([first, second]) if goes_on else None
+
+
+def _closes(first: Array, second: Array) -> bool:
+    """Whether the second block lies ahead, in what is left of the gap."""
+    ahead = dot(second[-1] - first[-1], first[-1] - first[-2]) > 0
+    return bool(ahead and norm(second - first[0]).max() < norm(first[-1] - first[0]))
 
 
 def _near(first: Array, second: Array) -> bool:

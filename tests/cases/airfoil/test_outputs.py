@@ -32,7 +32,7 @@ def test_the_command_refuses_an_open_curve(cli, tmp_path):
 @pytest.mark.parametrize(("method", "within"), [("exact", 1e-12), ("fem", 1e-3), ("fd", 2e-2)])
 def test_the_fields_are_the_flow_round_a_cylinder(method, within):
     problem = fe_cases.Airfoil(bodies=[{"circle": {"center": [9, 2], "radius": 1}}], fd={"grid": [80, 80]})
-    result = fe_cases.solve(problem, method, 1e-5)
+    result = fe_cases.solve(problem, method, 1e-8)
     flow = result.fields["solution"]
     used = np.unique(flow.cell_connectivity)
     z = flow.points[used] @ [1, 1j, 0] - (9 + 2j)

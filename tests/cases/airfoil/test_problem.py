@@ -46,7 +46,7 @@ def test_an_ellipse_has_munks_moment_and_no_lift():
 
 
 def test_a_thin_section_tends_to_the_flat_plate():
-    result = fe_cases.solve(Airfoil(bodies=[{"joukowski": {"center": [-1e-4, 0]}}], alpha=5), "exact", 1e-6)
+    result = fe_cases.solve(Airfoil(bodies=[{"joukowski": {"center": [-1e-4, 0]}}], alpha=5), "exact", 1e-3)
     assert result["cl"].value == pytest.approx([2 * math.pi * math.sin(math.radians(5))], rel=2e-4)
     assert result["cm"].value == pytest.approx([0], abs=1e-6)
 
