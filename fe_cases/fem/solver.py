@@ -88,10 +88,10 @@ class Solver:
             for answer, load in zip(answers, loads, strict=True):
                 b.array[:] = load
                 reason = self._attempt(b, x)
-                if reason < 0 and not (self.direct or self._given):  # multigrid stalls on some meshes
+                if reason < 0 and not self._given:  # multigrid stalls on some meshes, and pivoting can need more room
                     self._solver.destroy()
-                    self._solver, self._options = PETSc.KSP().create(self._matrix.comm), self._factored
-                    self.direct = True
+                    self._solver, self.direct = PETSc.KSP().create(self._matrix.comm), True
+                    self._options = self._factored | {"mat_mumps_icntl_14": "500"}
                     reason = self._attempt(b, x)
                 if reason < 0 or not np.isfinite(x.norm(PETSc.NormType.MAX)):
                     cure = "try other fem.petsc options" if self._given else "the model may be too extreme or too large"
