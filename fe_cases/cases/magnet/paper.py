@@ -23,7 +23,7 @@ def claims() -> Iterator[Claim]:
 
     # The field in the bore is least and greatest at its wall, across and along the background.
     steel = Magnet(background=(0, 1), probes=((0, 0.7), (0.7, 0)), regions=(Part(annulus=_RING, bh=BUILT_IN),))
-    results = [refine(steel, "fem", 1e-4), refine(steel, "fd")]
+    results = [refine(steel, "fem", 1e-4), refine(steel, "fd", 3e-3)]
     reason = f"the paper's B-H table is not given; ours is {BUILT_IN}, another steel"
     for probe, (which, printed) in enumerate((("least", 6800), ("greatest", 7800))):
         inner = _in_gauss(measured(results, "probe_field", probe, 1))
