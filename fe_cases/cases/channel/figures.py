@@ -94,6 +94,8 @@ def _waterfalls(table: Table, figure: Any) -> None:
         for shade, (t, x, values) in zip(np.linspace(0, 0.9, len(curves)), curves, strict=True):
             axes.plot(x, np.full_like(x, t), shown * values, color=colormaps["viridis"](shade))
         axes.set(xlabel="x (m)", ylabel="t (ms)", title=f"{name} ({'k' * (shown < 1)}{unit})")
+        # A quantity that falls has its last curve in front, or the curves would hide one another.
+        axes.yaxis.set_inverted(curves[-1][2].mean() < curves[0][2].mean() - 0.2 * np.ptp(curves[0][2]))
         axes.view_init(28, -62)
         axes.set_box_aspect((4, 4, 2.6), zoom=0.95)
 
