@@ -58,7 +58,7 @@ class _Series:
 
 
 def solve(problem: Duct, level: Level, previous: Solution | None) -> Solution:
-    ends = panels(problem)
+    warnings, ends = doubts(problem), panels(problem)
     fine, rough = _series(problem, ends, TERMS, 0.25), _series(problem, ends, TERMS - 2, 0.28)
     x, y = (_scan(problem, axis, line) for axis, line in enumerate(ends))
     w, other = (series.on(x[1:-1:3], y[1:-1:3]) for series in (fine, rough))
@@ -70,7 +70,7 @@ def solve(problem: Duct, level: Level, previous: Solution | None) -> Solution:
     read, noise = np.reshape([_probed(fine, rough, p, floor) for p in probes(problem)], (-1, 2, 3)).swapaxes(0, 1)
     value, gradient = Value(read[:, 0], noise=noise[:, 0]), Value(read[:, 1:], noise=noise[:, 1:])
     values = quantities(problem, size, flow, Value(top.value, noise=top.noise + floor), value, gradient)
-    return Solution(values, fields=partial(_fields, fine, x, y), warnings=doubts(problem))
+    return Solution(values, fields=partial(_fields, fine, x, y), warnings=warnings)
 
 
 def _series(problem: Duct, ends: list[Array], terms: int, step: float) -> _Series:
