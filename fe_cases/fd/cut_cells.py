@@ -36,7 +36,7 @@ def cut_grid(x: Array, y: Array, contour: Contour) -> CutGrid:
         line, at = _crossings(contour, across, 1 - axis)
         before = np.searchsorted(along, at) - 1
         for node, arm in ((before, 2 * axis + 1), (before + 1, 2 * axis)):
-            where = (line, node, arm) if axis else (node, line, arm)
+            where: Any = (line, node, arm) if axis else (node, line, arm)
             np.minimum.at(arms, where, np.abs(at - along[node]))
             cut[where] = True
         if not axis:

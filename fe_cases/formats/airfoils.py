@@ -56,6 +56,8 @@ def _runs(rows: list[Row], path: Path, remarks: Remarks) -> list[list[Row]]:
     for row in rows:
         if not row.numbers and (bare := _bare(row)):
             row = Row(row.line, row.text, row.cells, bare)
+            if len(bare) > 1 and any(cell.startswith("(") for cell in row.cells[:2]):
+                remarks.warnings.append(f"line {row.line} is read without its brackets, which are not a minus sign")
         if row.numbers[:2] == (_SEPARATOR, _SEPARATOR):
             runs.append([])
         elif len(row.numbers) > 1:
@@ -73,8 +75,11 @@ def _runs(rows: list[Row], path: Path, remarks: Remarks) -> list[list[Row]]:
 
 
 def _bare(row: Row) -> tuple[float, ...]:
-    """The numbers of a row that has some in brackets, as printed tables do."""
-    numbers = [number(cell.strip("()")) for cell in row.cells]
+    """The numbers of a row that has some in brackets, as printed tables do, or has empty cells or a column of text."""
+    cells = [cell for cell in row.cells if cell]
+    if re.search("[,;]", row.text) and len(cells) == 3 and cells[2][0].isalpha():
+        cells.pop()
+    numbers = [number(cell.strip("()")) for cell in cells]
     return () if None in numbers else tuple(n for n in numbers if n is not None)
 
 

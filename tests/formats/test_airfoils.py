@@ -51,6 +51,8 @@ def outline(section):
         (lines(SELIG[:9]) + lines(SELIG[8:]), None),
         (lines(SELIG[:9]) + "0.7 ......\n" + lines(SELIG[9:]), "line 10 has no y"),
         (lines(SELIG) + "\n0.99 0.001\n", "stray"),
+        (lines(SELIG, "{:.9f},,{:.9f},wing"), None),
+        ("1 (0)\n" + lines(SELIG[1:]), "brackets"),
         (lines(SELIG) + "100 0\n", "far off"),
         (lines(SELIG) + "with a flap\n" + lines(SELIG * [1, 1.1]), "another airfoil"),
     ],

@@ -45,7 +45,9 @@ def grid(section: Section, outer: Arc, splits: int, given: tuple[int, int] | Non
     ends = np.array([rim.min(axis=0), rim.max(axis=0)]) + np.array([[-1], [1]]) * 1e-3 * np.ptp(rim, axis=0)
     limits.require_room(math.prod(given or (0,)), _BYTES)
     x, y = (
-        np.linspace(*ends[:, k], given[k]) if given else _lines(contour, corners[:, k], ends[:, k], k, splits)
+        np.linspace(ends[0, k], ends[1, k], given[k])
+        if given
+        else _lines(contour, corners[:, k], ends[:, k], k, splits)
         for k in (0, 1)
     )
     limits.require_room(len(x) * len(y), _BYTES)

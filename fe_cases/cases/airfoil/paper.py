@@ -5,7 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from fe_cases.cases.airfoil.bodies import Body, Joukowski
 from fe_cases.cases.airfoil.problem import Airfoil, section_of
+from fe_cases.geometry.shapes import Circle, Ellipse, Oval
 from fe_cases.studies.claims import Claim, Measured, measured
 from fe_cases.studies.refine import refine
 
@@ -32,14 +34,14 @@ _ROUNDED = 0.0005
 
 
 def claims() -> Iterator[Claim]:
-    cylinder = Airfoil(bodies=[{"circle": {"radius": 4}, "circulation": 2 * math.pi * 8}], probes=[(0, -4), (0, 4)])
+    cylinder = Airfoil(bodies=(Body(circle=Circle(radius=4), circulation=2 * math.pi * 8),), probes=((0, -4), (0, 4)))
     results = [refine(cylinder, method) for method in _METHODS]
     yield Claim("figure 1: speed at the cylinder's one stagnation point", 0, measured(results, "probe_speed", 0, 0))
 
     airfoil = Airfoil(
-        bodies=[{"joukowski": {"center": (-0.15, 0.3), "c": 1}}],
-        boundary={"ellipse": {"axes": (2.5, 1.5)}},
-        probes=[point for point, _, _ in _TABLE],
+        bodies=(Body(joukowski=Joukowski(center=(-0.15, 0.3), c=1)),),
+        boundary=Oval(ellipse=Ellipse(axes=(2.5, 1.5))),
+        probes=tuple(point for point, _, _ in _TABLE),
     )
     results = [refine(airfoil, method) for method in _METHODS]
     gamma: dict[str, Measured] = {
