@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,14 +40,27 @@ class Integrator:
         errors = {"rtol": self.tolerance, "atol": self.tolerance * self.sizes}
         first = self.first_step and min(self.first_step, self.longest_step, end - start)
         solver = LSODA(rates, start, y, end, first, max_step=self.longest_step, lband=band, uband=band, **errors)
-        while solver.status == "running":
-            # A trial step may overflow, and LSODA warns before it gives up. The caller judges what is accepted.
-            with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore", category=UserWarning):
-                solver.step()
-            if solver.status == "failed" or solver.t == solver.t_old:
-                raise Stalled
-            self.steps += 1
-            self.evaluations, self.jacobians = evaluations + solver.nfev, jacobians + int(solver.njev)
-            if solver.status == "running":  # the last step is cut short
-                self.last_step = solver.step_size
-            yield solver.t, solver.y, lambda t: solver.dense_output()(t)
+        with _released(solver):
+            while solver.status == "running":
+                # A trial step may overflow, and LSODA warns before it gives up. The caller judges what is accepted.
+                with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore", category=UserWarning):
+                    solver.step()
+                if solver.status == "failed" or solver.t == solver.t_old:
+                    raise Stalled
+                self.steps += 1
+                self.evaluations, self.jacobians = evaluations + solver.nfev, jacobians + int(solver.njev)
+                if solver.status == "running":  # the last step is cut short
+                    self.last_step = solver.step_size
+                yield solver.t, solver.y, lambda t: solver.dense_output()(t)
+
+
+@contextmanager
+def _released(solver: LSODA) -> Iterator[None]:
+    """SciPy 1.18 keeps a reference to the work arrays at each step, so they would never be freed. Empty them."""
+    try:
+        yield
+    finally:
+        with suppress(AttributeError, ValueError):
+            inner = solver._lsoda_solver._integrator
+            for work in (inner.rwork, inner.iwork):
+                work.resize(0, refcheck=False)

@@ -1,5 +1,8 @@
 """The method of lines on systems other than the channel."""
 
+import gc
+import tracemalloc
+
 import numpy as np
 import pytest
 
@@ -72,6 +75,16 @@ def test_a_stiff_system_goes_to_the_banded_jacobian():
     assert y == pytest.approx(np.exp(-speeds), abs=1e-6)
     assert integrator.jacobians > 0
     assert integrator.evaluations < 2 * integrator.steps + 20 * integrator.jacobians
+
+
+def test_a_march_leaves_no_work_arrays_behind():
+    tracemalloc.start()
+    steps = sum(1 for _ in Integrator(1e-3, np.ones(10_000), 5).advance(lambda t, y: -y, np.ones(10_000), 0, 1))
+    gc.collect()
+    kept, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert steps > 3
+    assert kept < peak / 20
 
 
 def test_a_singularity_stalls_the_integrator():

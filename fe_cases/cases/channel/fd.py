@@ -62,7 +62,7 @@ def solve(problem: Channel, level: Level, previous: Solution | None) -> Solution
 
 def _solved(problem: Channel, level: Level, earlier: _Earlier) -> Solution:
     laid, fixed = earlier.plan, problem.fd.fixed
-    points = problem.fd.points or laid.cells * 2**level.splits + 1
+    points = (problem.fd.points - 1 if problem.fd.points else laid.cells) * 2**level.splits + 1
     limits.require_room(3 * points, 1500 + 100 * len(problem.times))
     flow = Flow(problem, Duct(problem, np.linspace(0, problem.length, points), laid.cuts))
     start, unsettled = _start(flow, laid)
@@ -81,7 +81,7 @@ def _solved(problem: Channel, level: Level, earlier: _Earlier) -> Solution:
     }
 
     analysis = earlier.analysis
-    if not analysis:
+    if fixed or not analysis:
         ratios, analysis = analysed(flow, problem.times[-1], history.profiles[-1, :3])
         values |= ratios if fixed else {}
     kept = slice(None, None, 1 if fixed else max((points - 1) // _TABLE_CELLS, 1))
@@ -93,7 +93,7 @@ def _solved(problem: Channel, level: Level, earlier: _Earlier) -> Solution:
     notes, warnings = _remarks(problem, laid, history, values)
     fields = partial(_fields, problem, flow.x, history.profiles)
     # What looks like a jump may be a narrow feature of the input, until the grid resolves that.
-    left = _Earlier(laid, analysis, grids[-2:], fronts.obstacle if points > 2 * laid.needed else "")
+    left = _Earlier(laid, analysis, grids[-2:], fronts.obstacle if points > 2 * laid.needed and not fixed else "")
     return Solution(values, flow.count * points, tables, fields, (*warnings, *fronts.warnings), notes, left)
 
 
@@ -133,7 +133,7 @@ def _remarks(
     if problem.fd.fixed and (torn or history.steps):
         what = "the initial state jumps" if torn else f"the conditions jump at t = {history.steps[0]:.6g} s"
         warnings.append(f"{what}; point values do not converge at a jump, and the scheme is not conservative")
-    if (problem.fd.points or 0) > MOST_POINTS:
+    if problem.fd.fixed and history.profiles.shape[-1] > MOST_POINTS:
         warnings.append(f"the eigenvalues and their ratios are found on at most {MOST_POINTS} points")
     elif problem.fd.fixed and np.isnan(values["stiffness_ratio"].value):
         warnings.append("stiffness_ratio has no finite value, since a mode neither grows nor decays")
