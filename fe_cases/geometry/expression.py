@@ -4,9 +4,9 @@ import ast
 import math
 import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial, reduce
-from itertools import combinations, islice, pairwise
+from itertools import combinations, islice, pairwise, product
 from typing import Annotated, Any
 
 import numpy as np
@@ -19,6 +19,7 @@ from fe_cases.core.errors import InputError, place, unknown
 
 type _Term = Callable[[dict[str, Any]], Any]
 
+_BRANCHES = 8
 _CONSTANTS = {"pi": math.pi, "e": math.e}
 _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: np.add, ast.Sub: np.subtract, ast.Mult: np.multiply, ast.Div: np.divide, ast.Pow: np.power,
@@ -49,6 +50,7 @@ class Expression:
     _term: _Term
     uses: frozenset[str] = frozenset()
     switches: tuple["Expression", ...] = ()
+    _branches: tuple["Expression", ...] = ()  # smooth ones, of which it is always one: g and -g for abs(g)
 
     def __call__(self, **variables: ArrayLike) -> Array:
         with np.errstate(all="ignore"):
@@ -130,7 +132,7 @@ class _Parser:
             case ast.Compare(left=left, ops=ops, comparators=rest) if all(type(op) in _OPERATORS for op in ops):
                 terms = list(map(inner, [left, *rest]))
                 pairs = zip(ops, pairwise(terms), strict=True)
-                tests = [_applied(_OPERATORS[type(op)], sides, [_applied(np.subtract, sides)]) for op, sides in pairs]
+                tests = [_applied(_OPERATORS[type(op)], sides, _differences(*sides)) for op, sides in pairs]
                 return _applied(lambda *held: reduce(np.multiply, held), tests)
             case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]):
                 return self._called(name, list(map(inner, arguments)))
@@ -156,16 +158,32 @@ class _Parser:
         function, count = _FUNCTIONS[name]
         if len(terms) != count if count else len(terms) < 2:
             raise InputError(f"in the expression {self.source[:60]!r}, {name} takes {count or 'two or more'} arguments")
-        if name in ("min", "max"):
-            return _applied(function, terms, [_applied(np.subtract, two) for two in islice(combinations(terms, 2), 50)])
-        return _applied(function, terms, terms if name in ("abs", "sign") else [])
+        if name not in ("min", "max", "abs"):
+            return _applied(function, terms, terms if name == "sign" else [])
+        rivals = [terms[0], _applied(np.negative, terms)] if name == "abs" else terms
+        ties = (
+            terms
+            if name == "abs"
+            else [tie for two in islice(combinations(terms, 2), 50) for tie in _differences(*two)]
+        )
+        branches = tuple(branch for rival in rivals for branch in rival._branches or (rival,))
+        return replace(_applied(function, terms, ties), _branches=branches if len(branches) <= _BRANCHES else ())
+
+
+def _differences(a: Expression, b: Expression) -> Sequence[Expression]:
+    """Branch by branch, so that the two edges of a narrow band such as abs(x) < 1e-6 are each a plain sign change."""
+    difference = _applied(np.subtract, [a, b])
+    return difference._branches or [difference]
 
 
 def _applied(
     function: Callable[..., Any], terms: Sequence[Expression], switches: Sequence[Expression] = ()
 ) -> Expression:
+    choices = [term._branches or (term,) for term in terms]
+    count = math.prod(map(len, choices))
     return Expression(
         lambda variables: 1.0 * function(*(term._term(variables) for term in terms)),
         frozenset().union(*(term.uses for term in terms)),
         (*(old for term in terms for old in term.switches), *(new for new in switches if new.uses))[:200],
+        tuple(_applied(function, chosen) for chosen in product(*choices)) if 1 < count <= _BRANCHES else (),
     )

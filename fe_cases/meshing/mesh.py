@@ -6,8 +6,8 @@ from typing import Self
 
 import numpy as np
 
-from fe_cases.core.arrays import Array, norm
-from fe_cases.geometry.curves import Curve
+from fe_cases.core.arrays import Array, cross, norm
+from fe_cases.geometry.curves import Curve, points_on
 from fe_cases.geometry.nearby import components, within
 
 NEXT = np.array([1, 2, 0])
@@ -65,7 +65,13 @@ class Mesh:
     def curved(self) -> Array:
         """[cell, side]: whether it bends by more than round-off."""
         bends = np.array([*(not curve.straight for curve in self.curves), False])
-        return bends[self.marks] & (norm(self.sides) > 1e-7 * self.extent)
+        marked, lengths = bends[self.marks], norm(self.sides) / self.extent
+        curved, short = marked & (lengths > 1e-7), marked & (lengths <= 1e-7) & (lengths > 1e-11)
+        if short.any():  # these are straight unless their curve is tiny too
+            spans = self.spans[short]
+            a, b, middle = points_on(self.curves, self.marks[short], np.c_[spans, spans.mean(axis=1)]).swapaxes(0, 1)
+            curved[short] = np.abs(cross(b - a, middle - a)) > 2e-14 * self.extent * norm(b - a)
+        return curved
 
     def between(self, a: Array, b: Array) -> Array:
         """The vectors from some vertices to others."""

@@ -142,7 +142,7 @@ def _on_sides(mesh: Mesh, cell: Array, side: Array, end: Array, share: Array) ->
         c, s, e = cell[bent], side[bent], end[bent]
         start, span = mesh.spans[c, s, e], mesh.spans[c, s, 1 - e] - mesh.spans[c, s, e]
         # Closer to the end than this, a difference of two points is mostly round-off, and the curve is its tangent.
-        reach = np.maximum(share[bent], 1e-8 * mesh.extent / norm(mesh.sides[c, s]))
+        reach = np.maximum(share[bent], 1e-11 * mesh.extent / norm(mesh.sides[c, s]))
         ends = points_on(mesh.curves, mesh.marks[c, s], np.column_stack([start, start + reach * span]))
         step[bent] = (ends[:, 1] - ends[:, 0]) * (share[bent] / reach)[:, None]
     return mesh.anchors[near], mesh.offsets[near] + step

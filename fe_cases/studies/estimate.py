@@ -21,12 +21,15 @@ class Estimate:
     error: Array
     floor: Array  # the part of the error that round-off sets
     scale: float
+    noise: float
     stuck: bool  # whether most of the error is noise that refinement does not lessen
 
     def excess(self, tolerance: float) -> float:
         """The largest error over what the tolerance allows: at most 1 when converged."""
         size, error = _largest(self.value), _largest(self.error)
-        about_zero = size <= 3 * error or (size <= 1e-4 * self.scale and error <= 10 * _largest(self.floor))
+        about_zero = size <= 3 * error or (
+            size <= 1e-4 * self.scale and error <= 10 * (_largest(self.floor) + self.noise)
+        )
         allowed = tolerance * (max(size, self.scale) if about_zero else size)
         return error / allowed if allowed else math.inf if error else 0.0
 
@@ -52,7 +55,9 @@ def estimate(history: Sequence[Value], unknowns: int, order: float | None = None
     error = np.where(np.isnan(error) & np.isfinite(value), size, error)
     noises = [_largest(np.asarray(level.noise)) for level in history[-3:]]
     stuck = noises[-1] > 2 * _largest(error) and noises[-1] > 0.7 * noises[0]
-    return Estimate(value, np.where(np.isnan(value), np.nan, error + floor + last.noise), floor, last.scale, stuck)
+    return Estimate(
+        value, np.where(np.isnan(value), np.nan, error + floor + last.noise), floor, last.scale, noises[-1], stuck
+    )
 
 
 def _tail(values: Array, floor: Array) -> Array:

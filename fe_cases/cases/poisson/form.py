@@ -10,13 +10,15 @@ import numpy as np
 from fe_cases.cases.poisson.data import Data
 from fe_cases.cases.poisson.fluxes import Held
 from fe_cases.core import parallel
-from fe_cases.core.arrays import Array, norm
+from fe_cases.core.arrays import Array, cross, norm
 from fe_cases.core.method import Level
 from fe_cases.fem.peak import peak
 from fe_cases.fem.sites import Cells, Sides
 from fe_cases.fem.solver import PetscOptions
 from fe_cases.fem.space import Space
 from fe_cases.fem.system import System
+
+_SLENDER = 60  # a cell's length over its height
 
 
 class WeakForm:
@@ -40,7 +42,16 @@ class WeakForm:
     def solved(self, petsc: PetscOptions) -> tuple[Array, float]:
         """w, and the relative error that round-off may have left in it."""
         with System(self.space, self.cells.stiffness(self.k), self.held.mask, petsc=petsc) as system:
-            return system.solve(self.load, self.held.values - self.held.base), system.doubt
+            w, doubt = system.solve(self.load, self.held.values - self.held.base), system.doubt
+            # A sliver's matrix loses its weak direction to round-off; a residual from gradients does not.
+            sides = self.space.mesh.sides
+            slender = np.any(norm(sides).max(axis=1) ** 2 > _SLENDER * cross(sides[:, 0], sides[:, 1]))
+            for _ in range(2 if slender else 0):
+                step = system.solve(self.load - self.cells.flux_load(self.k[..., None] * self.cells.gradients(w)))
+                w = w + step
+                moved, size = np.max(parallel.gathered([np.abs(a).max(initial=0.0) for a in (step, w)]), axis=0)
+                doubt = float(moved / max(size, 1e-300))
+        return w, doubt
 
     def inflows(self) -> Array:
         """The given fluxes, by entry."""

@@ -75,6 +75,23 @@ def test_a_floating_layer_of_huge_contrast_keeps_its_digits(covers):
     covers(result["flux.right"], 1 / (0.5 + 0.5e-11), 2e-9)
 
 
+def test_a_wire_of_a_ten_millionth_is_still_round(covers):
+    result = solved(
+        [DISC, {"circle": {"radius": 1e-7}, "hole": True, "name": "wire"}], [GROUNDED, {"on": "wire", "value": 1}]
+    )
+    covers(result["flux.wire"], 2 * math.pi / math.log(1e7), 1e-7)
+
+
+def test_a_narrow_contact_in_a_formula(covers):
+    result = solved([DISC], [{"on": "all", "value": "abs(x) < 1e-4"}], 1e-6, probes=[[0, 0]])
+    covers(result["probe_value"], [2 * math.asin(1e-4) / math.pi], 1e-9)
+
+
+def test_a_long_bar_keeps_its_digits(covers):
+    result = solved([{"rectangle": [[0, 0], [3000, 1]], "source": 1}], ACROSS[:1], probes=[[1000, 0.3]])
+    covers(result["probe_value"], [2.5e6], 0.25)
+
+
 def test_fluxes_sum_to_the_source(covers):
     regions = [
         {"rectangle": [[0, 0], [1, 1]], "source": "6 * x"},
@@ -135,6 +152,8 @@ def test_the_gradient_in_a_blunt_corner_comes_from_its_walls(covers):
         ("exp(-((x - 0.31)^2 + (y - 0.22)^2) / 4e-6)", 4e-6 * math.pi),
         ("where(hypot(x - 0.3, y - 0.4) < 0.2, 1, 0)", 0.04 * math.pi),
         ("(0.2 < x < 0.7) * (y < 0.3 + x / 2)", 0.2625),
+        ("hypot(x - 0.31, y - 0.2) < 1e-3", 1e-6 * math.pi),
+        ("max(abs(x - 0.31) / 1e-3, abs(y - 0.2) / 0.1) < 1", 4e-4),
     ],
 )
 def test_sources_that_a_plain_mesh_would_miss(source, total, covers):
