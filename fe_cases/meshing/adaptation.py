@@ -36,14 +36,10 @@ def near_points(mesh: Mesh, points: Array, times: int) -> Mesh:
 
 
 def halved(mesh: Mesh, cells: Array) -> Mesh:
-    """With these cells in four, and their neighbours cut so that none grows flat."""
-    chosen = np.zeros(mesh.edges.max() + 1, bool)
-    chosen[mesh.edges[cells]] = True
-    longest = mesh.edges[np.arange(len(mesh.cells)), norm(mesh.sides).argmax(axis=1)]
-    needed = mesh.curved | (mesh.edges == longest[:, None])
-    while not chosen[more := mesh.edges[needed & chosen[mesh.edges].any(axis=1)[:, None]]].all():
-        chosen[more] = True
-    return split(mesh, chosen[mesh.edges]) if chosen.any() else mesh
+    """With these cells in four."""
+    chosen = np.zeros(mesh.cells.shape, bool)
+    chosen[cells] = True
+    return split(mesh, chosen) if chosen.any() else mesh
 
 
 def resolving(

@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from fe_cases.core import limits
-from fe_cases.core.arrays import Array, dot, norm, repeated
+from fe_cases.core.arrays import Array, cross, dot, norm, repeated
 from fe_cases.core.errors import TooLarge
 from fe_cases.core.method import Level
 from fe_cases.geometry.curves import points_on
 from fe_cases.meshing.mesh import NEXT, PREVIOUS, Mesh
 
 RATIO = 0.3  # of one layer to the one outside it
+_SLENDER = 4  # a cell's length over its height
 _WIDEST = np.radians(80)
 _MOST_LAYERS = 200  # beyond this the area of a cell would underflow
 
@@ -54,9 +55,8 @@ def split(mesh: Mesh, sides: Array | None = None, shares: Array | None = None) -
     """
     chosen = np.zeros(mesh.edges.max() + 1, bool)
     chosen[mesh.edges if sides is None else mesh.edges[sides]] = True
-    # A child with a whole curved side and half its parent's height could fold.
-    while not chosen[bent := mesh.edges[mesh.curved & chosen[mesh.edges].any(axis=1)[:, None]]].all():
-        chosen[bent] = True
+    if shares is None:
+        chosen = _closed(mesh, chosen)
     halved = chosen[mesh.edges]
     cell, side = np.nonzero(halved)
     _, once, middle = np.unique(mesh.edges[halved], return_index=True, return_inverse=True)
@@ -80,12 +80,23 @@ def split(mesh: Mesh, sides: Array | None = None, shares: Array | None = None) -
     return _divided(mesh, _on_sides(mesh, cell, side, np.zeros_like(side), along[cell, side]), broods)
 
 
+def _closed(mesh: Mesh, chosen: Array) -> Array:
+    """A cell that is cut is also cut wherever a whole side would leave a child flat or folded."""
+    lengths = norm(mesh.sides)
+    longest = lengths.max(axis=1, keepdims=True)
+    slender = longest**2 > _SLENDER * cross(mesh.sides[:, :1], mesh.sides[:, 1:2])
+    needed = mesh.curved | (lengths >= longest) | (slender & (lengths > 0.7 * longest))
+    while not chosen[more := mesh.edges[needed & chosen[mesh.edges].any(axis=1)[:, None]]].all():
+        chosen[more] = True
+    return chosen
+
+
 def fanned(mesh: Mesh) -> Mesh:
     """With at most one singular corner to a cell, and a narrow one: layers in a wide wedge converge slowly."""
     singular = mesh.strength[mesh.cells] > 0
     if (shared := singular & singular[:, NEXT]).any():
         mesh = split(mesh, shared)
-    for _ in range(3):
+    for _ in range(4):
         cell, corner = np.nonzero(mesh.strength[mesh.cells])
         out, back = mesh.sides[cell, corner], -mesh.sides[cell, PREVIOUS[corner]]
         wide = dot(out, back) < np.cos(_WIDEST) * norm(out) * norm(back)
