@@ -16,7 +16,7 @@ _HOMES = {
     "load": "api",
     "load_result": "api",
     "solve": "api",
-    "compare": "studies.compare",
+    "compare": "api",
     "converge": "api",
     "sweep": "api",
     "verify": "api",

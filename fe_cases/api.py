@@ -11,7 +11,7 @@ from fe_cases import examples
 from fe_cases.cases import CASES
 from fe_cases.core.errors import ConvergenceWarning, InputError, unknown
 from fe_cases.core.keys import assigned
-from fe_cases.core.model import relative_to
+from fe_cases.core.model import files_unread, relative_to
 from fe_cases.core.problem import Problem
 from fe_cases.core.table import Table
 from fe_cases.formats.casefile import read_case, read_record
@@ -49,6 +49,16 @@ def solve(problem: Problem, method: str | None = None, tolerance: float | None =
     if not result.converged:
         warnings.warn(result.warnings[-1], ConvergenceWarning, stacklevel=2)
     return result
+
+
+def compare(problem: Problem, tolerance: float | None = None) -> Comparison:
+    """Solve by each method that applies, to the tolerance given or else to its own default."""
+    from fe_cases.studies.compare import compare
+
+    comparison = compare(problem, tolerance)
+    if missed := [method for method, result in comparison.results.items() if not result.converged]:
+        warnings.warn(f"{' and '.join(missed)} did not converge", ConvergenceWarning, stacklevel=2)
+    return comparison
 
 
 def converge(
@@ -119,7 +129,8 @@ def load_result(source: str | PathLike[str]) -> Any:
     try:
         if "papers" in record:
             return Verification._from_dict(record)
-        problem = load(dict(record["input"]))
+        with files_unread():
+            problem = load(dict(record["input"]))
         if "levels" in record:
             return Convergence._from_dict(record, problem)
         if "points" in record:

@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 type Array = NDArray[Any]
 
+EPSILON = float(np.finfo(float).eps)
+
 
 def cross(a: Array, b: Array) -> Array:
     return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]

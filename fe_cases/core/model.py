@@ -12,6 +12,21 @@ from fe_cases.core import limits
 from fe_cases.core.errors import InputError, unknown
 
 _folder: ContextVar[Path] = ContextVar("folder", default=Path())
+_reading: ContextVar[bool] = ContextVar("reading", default=True)
+
+
+@contextmanager
+def files_unread() -> Iterator[None]:
+    """Build problems without the checks that read their files: a saved result must open where those are gone."""
+    token = _reading.set(False)
+    try:
+        yield
+    finally:
+        _reading.reset(token)
+
+
+def reads_files() -> bool:
+    return _reading.get()
 
 
 @contextmanager

@@ -37,6 +37,16 @@ class Options(Model):
         return False
 
 
+class GridOptions(Options):
+    """For a case to give `grid` its own type."""
+
+    grid: Any = None
+
+    @property
+    def fixed(self) -> bool:
+        return self.grid is not None
+
+
 class FemOptions(Options):
     size: Positive | None = None
     degree: Annotated[Count, Field(ge=1, le=14)] | None = None

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fe_cases.core import parallel
-from fe_cases.core.arrays import Array, cross, norm
+from fe_cases.core.arrays import EPSILON, Array, cross, norm
 from fe_cases.fem.sites import Sites
 from fe_cases.fem.space import Space
 from fe_cases.geometry.nearby import within
@@ -42,9 +42,7 @@ class Probes:
         space, cells = self.sites.space, self.sites.cells
         sides = space.mesh.sides[space.cells[cells]]
         heights = cross(sides[:, 0], sides[:, 1]) / norm(sides).max(axis=1)
-        return self.shared(
-            2 * np.finfo(float).eps * space.degree**2 * np.abs(u[..., space.nodes[cells]]).max(axis=-1) / heights
-        )
+        return self.shared(2 * EPSILON * space.degree**2 * np.abs(u[..., space.nodes[cells]]).max(axis=-1) / heights)
 
     def shared(self, own: Array) -> Array:
         """[..., probe] from an array [..., cell] over this rank's `sites`."""

@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass
 from itertools import combinations
-from os import PathLike
 from typing import Any
 
 from fe_cases.core.errors import InputError
@@ -11,13 +10,14 @@ from fe_cases.core.problem import Problem, case_of
 from fe_cases.core.quantity import bound, digits, entries
 from fe_cases.core.table import Table
 from fe_cases.figures.page import Page
-from fe_cases.formats.output import FORMAT, save
+from fe_cases.formats.output import FORMAT
 from fe_cases.studies.refine import Progress, chosen, refine, silent
 from fe_cases.studies.result import Result
+from fe_cases.studies.study import Study
 
 
 @dataclass(frozen=True, repr=False)
-class Comparison:
+class Comparison(Study):
     """The results by method, and the reason of each method that does not apply."""
 
     problem: Problem
@@ -45,9 +45,6 @@ class Comparison:
             "input": self.problem.to_dict(),
             "versions": {name: v for result in self.results.values() for name, v in result.versions.items()},
         }
-
-    def save(self, folder: str | PathLike[str]) -> None:
-        save(self._page(), folder)
 
     def _numbers(self) -> dict[str, dict[str, tuple[float, float]]]:
         numbers: dict[str, dict[str, tuple[float, float]]] = {}
@@ -86,14 +83,8 @@ class Comparison:
             figures=next(iter(self.results.values()))._page().figures,
         )
 
-    def __repr__(self) -> str:
-        return self._page().to_text()
 
-    def _repr_html_(self) -> str:
-        return self._page().to_html()
-
-
-def compare(problem: Problem, tolerance: float | None = None, *, progress: Progress = silent) -> Comparison:
+def compare(problem: Problem, tolerance: float | None = None, progress: Progress = silent) -> Comparison:
     """Solve by each method that applies, to the tolerance given or else to its own default."""
     chosen(problem, None, tolerance)
     results, skipped = {}, {}

@@ -6,13 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fe_cases.core.arrays import Array
+from fe_cases.core.arrays import EPSILON, Array
 from fe_cases.core.method import Value
 
 _SAFETY = 1.5
 _GUARD = 0.25  # the share of the change before last that an error always keeps
 _SLOWEST = 0.9  # the ratio assumed of changes that do not shrink
-_EPSILON = float(np.finfo(float).eps)
 
 
 @dataclass(frozen=True)
@@ -44,7 +43,7 @@ def estimate(history: Sequence[Value], unknowns: int, order: float | None = None
     values = np.array([level.value for level in history[-4:]], dtype=float)
     values[~np.isfinite(values)] = np.nan
     size = max(_largest(values[-1]), last.scale)
-    floor = np.full(values[-1].shape, 8 * _EPSILON * math.sqrt(max(unknowns, 1)) * size)
+    floor = np.full(values[-1].shape, 8 * EPSILON * math.sqrt(max(unknowns, 1)) * size)
     if not unknowns:
         value, error = values[-1], np.zeros_like(floor)
     elif order is not None and len(values) == 4:

@@ -5,7 +5,6 @@ import sys
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from os import PathLike
 from typing import Any
 
 from fe_cases.core.field import Field
@@ -14,11 +13,12 @@ from fe_cases.core.quantity import Quantity, bound, digits, entries
 from fe_cases.core.release import VERSION
 from fe_cases.core.table import Table
 from fe_cases.figures.page import Page
-from fe_cases.formats.output import FORMAT, save
+from fe_cases.formats.output import FORMAT
+from fe_cases.studies.study import Study
 
 
 @dataclass(frozen=True, repr=False)
-class Result:
+class Result(Study):
     """Quantities with their errors, by name: `result["conductance"].value`."""
 
     problem: Problem
@@ -69,10 +69,6 @@ class Result:
             "versions": self.versions,
         }
 
-    def save(self, folder: str | PathLike[str]) -> None:
-        """Write result.json, the tables as CSV, the fields as VTU, the figures and report.html."""
-        save(self._page(), folder)
-
     def _page(self) -> Page:
         own = part_of(self.problem, "figures")
         rows = [
@@ -101,12 +97,6 @@ class Result:
             fields=lambda: self.fields,
             files=partial(own.files, self) if solved and hasattr(own, "files") else dict,
         )
-
-    def __repr__(self) -> str:
-        return self._page().to_text()
-
-    def _repr_html_(self) -> str:
-        return self._page().to_html()
 
 
 def versions(method: str) -> dict[str, str]:

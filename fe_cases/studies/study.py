@@ -1,4 +1,4 @@
-"""What the outcomes of the studies have in common."""
+"""What results and the outcomes of studies have in common."""
 
 from collections.abc import Collection, Mapping
 from os import PathLike
@@ -12,7 +12,7 @@ from fe_cases.formats.output import save
 
 class Study:
     def save(self, folder: str | PathLike[str]) -> None:
-        """Write result.json, the tables as CSV, the figures and report.html."""
+        """Write result.json, the tables as CSV, any fields as VTU, the figures and report.html."""
         save(self._page(), folder)
 
     def _page(self) -> Page:

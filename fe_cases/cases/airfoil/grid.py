@@ -43,9 +43,9 @@ def grid(section: Section, outer: Arc, splits: int, given: tuple[int, int] | Non
     if len(corners) > _CORNERS and not given:
         raise InputError(f"the grid follows at most {_CORNERS} corners, and this body has {len(corners)}; use fem")
     ends = np.array([rim.min(axis=0), rim.max(axis=0)]) + np.array([[-1], [1]]) * 1e-3 * np.ptp(rim, axis=0)
-    limits.require_room(math.prod(given or (0,)), _BYTES)
+    limits.require_room(math.prod(given or (0,)) * 4**splits, _BYTES)
     x, y = (
-        np.linspace(ends[0, k], ends[1, k], given[k])
+        np.linspace(ends[0, k], ends[1, k], (given[k] - 1) * 2**splits + 1)
         if given
         else _lines(contour, corners[:, k], ends[:, k], k, splits)
         for k in (0, 1)

@@ -12,8 +12,8 @@ from pydantic import BeforeValidator, Field, model_validator
 from fe_cases.cases.airfoil.bodies import Body
 from fe_cases.cases.airfoil.section import Section, laid_out
 from fe_cases.core.errors import InputError
-from fe_cases.core.model import AnyCase, Count, Number, Points, Positive
-from fe_cases.core.problem import FemOptions, Options, Problem
+from fe_cases.core.model import AnyCase, Count, Number, Points, Positive, reads_files
+from fe_cases.core.problem import FemOptions, GridOptions, Problem
 from fe_cases.geometry.shapes import Oval
 
 _ANGLES, _BODIES, _PROBE_VALUES = 1_000, 100, 200_000
@@ -23,12 +23,8 @@ def _listed(angles: Any) -> Any:
     return angles if isinstance(angles, list | tuple) else [angles]
 
 
-class GridOptions(Options):
+class FdOptions(GridOptions):
     grid: tuple[Annotated[Count, Field(ge=12)], Annotated[Count, Field(ge=12)]] | None = None
-
-    @property
-    def fixed(self) -> bool:
-        return self.grid is not None
 
 
 class Airfoil(Problem):
@@ -44,13 +40,14 @@ class Airfoil(Problem):
     bodies: Annotated[tuple[Body, ...], Field(min_length=1, max_length=_BODIES)]
     probes: Points = ()
     fem: FemOptions = FemOptions()
-    fd: GridOptions = GridOptions()
+    fd: FdOptions = FdOptions()
 
     @model_validator(mode="after")
     def _fits(self) -> Self:
         if len(self.alpha) * len(self.probes) > _PROBE_VALUES:
             raise InputError(f"probes: with these angles they pass the limit of {_PROBE_VALUES:,} speeds; give fewer")
-        section_of(self)
+        if reads_files():
+            section_of(self)
         return self
 
 

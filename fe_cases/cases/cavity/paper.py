@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from fe_cases.cases.cavity.problem import Cavity, GridOptions, Walls
+from fe_cases.cases.cavity.problem import Cavity, FdOptions, Walls
 from fe_cases.studies.claims import Claim, measured
 from fe_cases.studies.refine import refine
 
@@ -19,7 +19,7 @@ def claims() -> Iterator[Claim]:
     yield Claim("symmetry floor: vortex_psi", None, measured(halved, "vortex_psi"))
 
     truth = creeping[0]["vortex_psi"].value
-    coarse, fine = (refine(Cavity(fd=GridOptions(grid=(n, n))), "fd")["vortex_psi"].value - truth for n in (39, 77))
+    coarse, fine = (refine(Cavity(fd=FdOptions(grid=(n, n))), "fd")["vortex_psi"].value - truth for n in (39, 77))
     yield Claim("order of the scheme, halving the 20 x 20 grid", 2, {"fd": (math.log2(coarse / fine), None)}, 0.05)
 
     result = [refine(Cavity(reynolds=1000, probes=((0.5, 0.5),)), "fem")]

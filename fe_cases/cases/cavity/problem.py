@@ -14,7 +14,7 @@ from pydantic import Field, PlainValidator, model_validator
 from fe_cases.core.arrays import Array
 from fe_cases.core.errors import InputError, place
 from fe_cases.core.model import AnyCase, Count, Model, Number, Points
-from fe_cases.core.problem import FemOptions, Options, Problem
+from fe_cases.core.problem import FemOptions, GridOptions, Problem
 
 WALLS = ("bottom", "right", "top", "left")  # wall i runs anticlockwise from corner i
 ALONG = np.array([[1.0, 0.0], [0.0, 1.0], [-1.0, 0.0], [0.0, -1.0]])  # in that direction
@@ -38,12 +38,8 @@ class Walls(Model):
     right: Wall = 0.0
 
 
-class GridOptions(Options):
+class FdOptions(GridOptions):
     grid: tuple[Annotated[Count, Field(ge=4)], Annotated[Count, Field(ge=4)]] | None = None
-
-    @property
-    def fixed(self) -> bool:
-        return self.grid is not None
 
 
 class Cavity(Problem):
@@ -57,7 +53,7 @@ class Cavity(Problem):
     walls: Walls = Walls()
     probes: Points = ()
     fem: FemOptions = FemOptions()
-    fd: GridOptions = GridOptions()
+    fd: FdOptions = FdOptions()
 
     @model_validator(mode="after")
     def _fits(self) -> Self:

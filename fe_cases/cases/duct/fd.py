@@ -17,15 +17,13 @@ from fe_cases.cases.duct.peak import highest_wall, maximum
 from fe_cases.cases.duct.problem import Duct, short_side
 from fe_cases.cases.duct.readings import doubts, probes, quantities
 from fe_cases.cases.duct.walls import edges, held_ends, joints
-from fe_cases.core.arrays import Array, norm, pair
+from fe_cases.core.arrays import EPSILON, Array, norm, pair
 from fe_cases.core.errors import SolveError
 from fe_cases.core.field import Field
 from fe_cases.core.method import Level, Solution, Value
 from fe_cases.core.table import Table
 from fe_cases.fd.line_sor import LineSor
 from fe_cases.fd.sor import PointSor, Sor
-
-_EPSILON = float(np.finfo(float).eps)
 
 
 @dataclass(frozen=True)
@@ -88,7 +86,7 @@ def solve(problem: Duct, level: Level, previous: Solution | None) -> Solution:
 def _relax(sor: Sor, omega: float, accuracy: float, seconds: float) -> tuple[Array, float]:
     """Sweep to a relative accuracy, or to round-off. Gives the change of each sweep, and the error that is left."""
     gain = sor.gain(omega)
-    enough = max(accuracy * gain, 8 * _EPSILON / math.sqrt(2 - omega))
+    enough = max(accuracy * gain, 8 * EPSILON / math.sqrt(2 - omega))
     batch = max(int(min(0.5 / gain, 2e7 / sor.unknowns, 1e4)), 1)
     changes = [sor.sweep(omega)]
     start = time.perf_counter()

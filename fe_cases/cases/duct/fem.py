@@ -41,7 +41,7 @@ def solve(problem: Duct, level: Level, previous: Solution | None) -> Solution:
         solution,
         values=quantities(problem, top.scale, flow, top, value, _times(gradient, 1 / stretch)),
         fields=partial(_fields, solution, stretch),
-        warnings=(*warnings, *(_UNFOLLOWED for warning in solution.warnings if "switches" in warning)),
+        warnings=(*warnings, *(_UNFOLLOWED for warning in solution.warnings if warning == poisson.UNFOLLOWED)),
     )
 
 

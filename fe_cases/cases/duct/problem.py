@@ -13,7 +13,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from fe_cases.core.arrays import pair
 from fe_cases.core.errors import InputError, place
 from fe_cases.core.model import AnyCase, Count, Model, Number, Points
-from fe_cases.core.problem import FemOptions, Options, Problem
+from fe_cases.core.problem import FemOptions, GridOptions, Problem
 from fe_cases.geometry.expression import PlaneFormula, in_plane
 
 _Lines = Annotated[Count, Field(ge=3, le=1_000_000)]
@@ -41,14 +41,10 @@ class Walls(Model):
     top: Wall = Wall(value=0)
 
 
-class SorOptions(Options):
+class FdOptions(GridOptions):
     stencil: Annotated[Literal["five-point", "bilinear"], AnyCase] = "five-point"
     grid: Annotated[tuple[_Lines, _Lines], BeforeValidator(_both_ways)] | None = None
     omega: Annotated[Number, Field(gt=0, lt=2)] | None = None
-
-    @property
-    def fixed(self) -> bool:
-        return self.grid is not None
 
 
 class Duct(Problem):
@@ -62,7 +58,7 @@ class Duct(Problem):
     walls: Walls = Walls()
     probes: Points = ()
     fem: FemOptions = FemOptions()
-    fd: SorOptions = SorOptions()
+    fd: FdOptions = FdOptions()
 
     @model_validator(mode="after")
     def _fits(self) -> Self:

@@ -16,7 +16,7 @@ from fe_cases.core.arrays import Array
 from fe_cases.core.errors import InputError
 from fe_cases.core.method import Value
 from fe_cases.core.model import AnyCase, Count, Model, Number, Positive
-from fe_cases.core.problem import FemOptions, Options, Problem
+from fe_cases.core.problem import FemOptions, GridOptions, Problem
 from fe_cases.core.table import Table
 
 
@@ -25,12 +25,8 @@ class Vane(Model):
     y: Number
 
 
-class GridOptions(Options):
+class FdOptions(GridOptions):
     grid: tuple[Annotated[Count, Field(ge=4)], Annotated[Count, Field(ge=4)]] | None = None
-
-    @property
-    def fixed(self) -> bool:
-        return self.grid is not None
 
 
 class Generator(Problem):
@@ -44,7 +40,7 @@ class Generator(Problem):
     efold: Annotated[Number, Field(ge=0)] = 0.0
     vanes: Annotated[tuple[Vane, ...], Field(max_length=limits.REGIONS)] = ()
     fem: FemOptions = FemOptions()
-    fd: GridOptions = GridOptions()
+    fd: FdOptions = FdOptions()
 
     @model_validator(mode="after")
     def _fits(self) -> Self:

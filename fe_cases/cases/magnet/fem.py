@@ -93,8 +93,7 @@ def _probed(potential: Potential) -> tuple[Array, Array]:
     inside = np.abs(potential.boundary.to_circle(points)) < 1 - 1e-9
     probes = Probes(space, points[inside], 1e-7)
     gradients[inside], gradients[~inside] = probes.gradients(potential.values), potential.outside(points[~inside])[1]
-    shortest = probes.shared(norm(space.mesh.sides[space.cells[probes.sites.cells]]).min(axis=1))
-    jitter[inside] = np.finfo(float).eps * space.degree**2 * np.abs(probes.values(potential.values)) / shortest
+    jitter[inside] = probes.round_off(potential.values)
     return gradients, jitter
 
 

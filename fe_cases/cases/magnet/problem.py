@@ -10,8 +10,8 @@ from pydantic import Field, ValidatorFunctionWrapHandler, WrapValidator, model_v
 from fe_cases.cases.magnet.steel import BUILT_IN, table_of
 from fe_cases.core import limits
 from fe_cases.core.errors import InputError
-from fe_cases.core.model import AnyCase, Count, File, Model, Number, Point, Points, Positive
-from fe_cases.core.problem import FemOptions, Options, Problem
+from fe_cases.core.model import AnyCase, Count, File, Model, Number, Point, Points, Positive, reads_files
+from fe_cases.core.problem import FemOptions, GridOptions, Problem
 from fe_cases.geometry.regions import Region, check_regions
 from fe_cases.geometry.shapes import Oval
 
@@ -39,7 +39,7 @@ class Part(Region):
             raise InputError("both remanence and bh are given; give a permanent magnet its recoil permeability")
         if self.bh_columns and self.bh in (None, BUILT_IN):
             raise InputError('bh_columns describes a file; add bh = "FILE", or remove it')
-        if self.bh:
+        if self.bh and reads_files():
             table_of(self.bh, self.bh_columns)
         return self
 
@@ -50,12 +50,8 @@ class Multipoles(Model):
     center: Point = (0.0, 0.0)
 
 
-class PolarOptions(Options):
+class FdOptions(GridOptions):
     grid: tuple[Annotated[Count, Field(ge=4)], Annotated[Count, Field(ge=8)]] | None = None
-
-    @property
-    def fixed(self) -> bool:
-        return self.grid is not None
 
 
 class Magnet(Problem):
@@ -72,7 +68,7 @@ class Magnet(Problem):
     probes: Points = ()
     multipoles: Multipoles | None = None
     fem: FemOptions = FemOptions()
-    fd: PolarOptions = PolarOptions()
+    fd: FdOptions = FdOptions()
 
     @model_validator(mode="after")
     def _placed(self) -> Self:

@@ -28,7 +28,7 @@ from fe_cases.studies.ladders import first_degree, rising_degree
 
 _LARGE_FILE = 1_000_000  # bytes of a mesh that is fine enough to start from degree 1
 _PILOT_CELLS = 5000
-_UNFOLLOWED = (
+UNFOLLOWED = (
     "a coefficient or source switches inside cells, which limits the accuracy; draw that change as a region of its own"
 )
 
@@ -71,7 +71,7 @@ def solve(problem: Poisson, level: Level, previous: Solution | None) -> Solution
     if problem.probes:
         values |= _at_probes(plan, probes, u, w, noise * spread, size, spread / space.mesh.extent)
     warnings = [*map(partial(_jump_warning, problem), plan.jumps[:5]), *plan.oddities.warnings[:20]]
-    warnings += [_UNFOLLOWED] if missed > level.tolerance / 10 else []
+    warnings += [UNFOLLOWED] if missed > level.tolerance / 10 else []
     return Solution(
         values, space.unknowns, fields=partial(_fields, data, space, u), warnings=tuple(warnings), state=plan
     )

@@ -6,11 +6,9 @@ from fe_cases.cases.poisson.data import Data
 from fe_cases.cases.poisson.layout import Layout
 from fe_cases.cases.poisson.problem import name_of
 from fe_cases.core import parallel
-from fe_cases.core.arrays import Array
+from fe_cases.core.arrays import EPSILON, Array
 from fe_cases.core.method import Value
 from fe_cases.fem.space import Space
-
-_EPSILON = float(np.finfo(float).eps)
 
 
 class Held:
@@ -44,7 +42,7 @@ def fluxes(
     names, count = np.array([name_of(boundary) for boundary in plan.data.problem.boundaries]), len(given)
     totals = given + held.totals(leftover[held.nodes], count)
     scale = float(np.sum(np.abs(given) + held.totals(np.abs(leftover[held.nodes]), count))) / 2
-    round_off = 8 * _EPSILON * held.totals(k[held.cells, None] * np.abs(w[held.nodes]), count)
+    round_off = 8 * EPSILON * held.totals(k[held.cells, None] * np.abs(w[held.nodes]), count)
     # Where two values meet, what leaves one enters the other: only a name that covers both has a finite flux.
     endless = {name for _, entries in plan.jumps if len(pair := set(names[list(entries)])) > 1 for name in pair}
     return {
