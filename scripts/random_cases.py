@@ -68,3 +68,57 @@ def poisson(seed: int) -> fe_cases.Poisson:
     boundaries += [{"on": slit["name"], "value": random.normal()} for slit in slits if random.uniform() < 0.5]
     probes = [placed(random.uniform(-0.08, 0.08, 2))]
     return fe_cases.Poisson(regions=regions, slits=slits, boundaries=boundaries, probes=probes)
+
+
+def cavity(seed: int) -> fe_cases.Cavity:
+    """Up to Re 800, deep or shallow, with walls at rest, sliding or symmetric, and probes that may hug the lid."""
+    random = np.random.default_rng(seed)
+    sides = ("bottom", "left", "right")
+    walls = {name: ["symmetry", 0, random.uniform(-1, 1)][random.choice(3, p=[0.2, 0.5, 0.3])] for name in sides}
+    depth = 10 ** random.uniform(-0.6, 0.6)
+    probes = np.r_[random.uniform(0.03, 0.97, (2, 2)), [[random.uniform(0.1, 0.9), 1 - 10 ** random.uniform(-4, -1)]]]
+    reynolds = 0 if random.random() < 0.25 else 10 ** random.uniform(1, 2.9)
+    return fe_cases.Cavity(
+        reynolds=reynolds, depth=depth, walls=walls, probes=(probes * [1, depth])[: random.integers(4)]
+    )
+
+
+def airfoil(seed: int) -> fe_cases.Airfoil:
+    """One section of any family, size, place and thickness, with probes round it."""
+    random = np.random.default_rng(seed)
+    center = [-(10 ** random.uniform(-2, -0.4)), random.uniform(-0.2, 0.4)]
+    families = [
+        {"joukowski": {"center": center}},
+        {"karman_trefftz": {"center": center, "angle": 10 ** random.uniform(0, 2)}},
+        {"ellipse": {"axes": [1, 10 ** random.uniform(-1.3, 0)], "angle": random.uniform(0, 180)}},
+        {"naca": f"{random.integers(0, 8)}{random.integers(2, 7)}{random.integers(4, 25):02}"},
+        {"naca": f"2{random.integers(2, 6)}0{random.integers(6, 22):02}"},
+    ]
+    size = 10 ** random.uniform(-3, 3)
+    move = size * random.choice([0, 1000]) * random.normal(size=2)
+    body = {**families[seed % 5], "scale": size, "rotate": random.uniform(-20, 20), "move": move}
+    around = random.uniform(0, 2 * np.pi, 2)
+    probes = move + size * np.array([[3], [20]]) * np.column_stack([np.cos(around), np.sin(around)])
+    return fe_cases.Airfoil(bodies=[body], alpha=random.uniform(-10, 15, 2), probes=probes)
+
+
+def magnet(seed: int) -> fe_cases.Magnet:
+    """Two or three shapes that may overlap: linear iron, soft steel, coils and permanent magnets."""
+    random = np.random.default_rng(seed)
+    regions = []
+    for number in range(random.integers(2, 4)):
+        center, sizes = random.uniform(-1, 1, 2), random.uniform(0.1, 0.7, 2)
+        shapes = [
+            {"rectangle": [center - sizes, center + sizes]},
+            {"ellipse": {"center": center, "axes": sizes, "angle": random.uniform(0, 180)}},
+            {"annulus": {"center": center, "radii": [sizes[0], sizes.sum()], "angles": [10, random.uniform(50, 350)]}},
+        ]
+        materials = [
+            {"permeability": 10 ** random.uniform(-0.5, 5)},
+            {"bh": "soft-steel"},
+            {"current": random.choice([-1, 1]) * 10 ** random.uniform(3, 6)},
+            {"remanence": random.normal(size=2), "permeability": 1.05},
+        ]
+        regions.append({**shapes[random.integers(3)], **materials[random.integers(4)], "name": f"part{number}"})
+    background = random.normal(size=2) * 10 ** random.uniform(-2, 0)
+    return fe_cases.Magnet(regions=regions, background=background, probes=random.uniform(-1.5, 1.5, (3, 2)))

@@ -10,7 +10,14 @@ import random_cases
 
 import fe_cases
 
-TOLERANCES, FINE = (1e-4, 1e-6), 1e-9
+# The tolerances that are judged, and then the finer one.
+TOLERANCES = {
+    "generator": (1e-4, 1e-6, 1e-9),
+    "poisson": (1e-4, 1e-6, 1e-8),
+    "airfoil": (1e-4, 1e-6, 1e-8),
+    "magnet": (1e-3, 1e-4, 1e-6),
+    "cavity": (1e-3, 1e-5, 1e-7),
+}
 
 
 def shortfall(result: fe_cases.Result, fine: fe_cases.Result) -> float:
@@ -23,23 +30,24 @@ def shortfall(result: fe_cases.Result, fine: fe_cases.Result) -> float:
 
 
 def study(case: str, seeds: range) -> bool:
-    ratios: dict[float, list[float]] = {tolerance: [] for tolerance in TOLERANCES}
+    *judged, finest = TOLERANCES[case]
+    ratios: dict[float, list[float]] = {tolerance: [] for tolerance in judged}
     failures = 0
     for seed in seeds:
         start = time.perf_counter()
         try:
             problem = getattr(random_cases, case)(seed)
-            results = [fe_cases.solve(problem, tolerance=tolerance) for tolerance in TOLERANCES]
+            results = [fe_cases.solve(problem, tolerance=tolerance) for tolerance in judged]
             with warnings.catch_warnings(action="ignore", category=fe_cases.ConvergenceWarning):
-                fine = fe_cases.solve(problem, tolerance=FINE)
+                fine = fe_cases.solve(problem, tolerance=finest)
         except (fe_cases.InputError, fe_cases.ConvergenceWarning) as error:
             failures += 1
             print(f"seed {seed}: FAILED: {error}", flush=True)
             continue
-        for tolerance, result in zip(TOLERANCES, results, strict=True):
+        for tolerance, result in zip(judged, results, strict=True):
             ratios[tolerance].append(shortfall(result, fine))
-        found = ", ".join(f"{ratios[tolerance][-1]:.2f}" for tolerance in TOLERANCES)
-        short = "" if fine.converged else f"; the fine solve stopped short of {FINE:g}"
+        found = ", ".join(f"{ratios[tolerance][-1]:.2f}" for tolerance in judged)
+        short = "" if fine.converged else f"; the fine solve stopped short of {finest:g}"
         print(f"seed {seed}: distance over error {found}; {time.perf_counter() - start:.1f} s{short}", flush=True)
     print(f"{failures} of {len(seeds)} failed")
     for tolerance, found_ratios in ratios.items():
@@ -52,7 +60,7 @@ def study(case: str, seeds: range) -> bool:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("case", choices=["generator", "poisson"])
+    parser.add_argument("case", choices=list(TOLERANCES))
     parser.add_argument("--count", type=int, default=200)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     options = parser.parse_args()
