@@ -36,10 +36,13 @@ def near_points(mesh: Mesh, points: Array, times: int) -> Mesh:
 
 
 def halved(mesh: Mesh, cells: Array) -> Mesh:
-    """With these cells in four."""
-    chosen = np.zeros(mesh.cells.shape, bool)
-    chosen[cells] = True
-    return split(mesh, chosen) if chosen.any() else mesh
+    """With these cells in four, and their neighbours cut through their longest sides, so that none grows flat."""
+    chosen = np.zeros(mesh.edges.max() + 1, bool)
+    chosen[mesh.edges[cells]] = True
+    longest = mesh.edges[np.arange(len(mesh.cells)), norm(mesh.sides).argmax(axis=1)]
+    while not chosen[more := longest[chosen[mesh.edges].any(axis=1)]].all():
+        chosen[more] = True
+    return split(mesh, chosen[mesh.edges]) if chosen.any() else mesh
 
 
 def resolving(

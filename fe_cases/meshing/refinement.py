@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from fe_cases.core import limits
-from fe_cases.core.arrays import Array, cross, dot, norm, repeated
+from fe_cases.core.arrays import Array, dot, norm, repeated
 from fe_cases.core.errors import TooLarge
 from fe_cases.core.method import Level
 from fe_cases.geometry.curves import points_on
 from fe_cases.meshing.mesh import NEXT, PREVIOUS, Mesh
 
 RATIO = 0.3  # of one layer to the one outside it
-_SLENDER = 4  # a cell's length over its height
+_NEEDLE = 0.15  # a cell's shortest side over its longest
 _WIDEST = np.radians(80)
 _MOST_LAYERS = 200  # beyond this the area of a cell would underflow
 
@@ -82,10 +82,10 @@ def split(mesh: Mesh, sides: Array | None = None, shares: Array | None = None) -
 
 def _closed(mesh: Mesh, chosen: Array) -> Array:
     """A cell that is cut is also cut wherever a whole side would leave a child flat or folded."""
-    lengths = norm(mesh.sides)
-    longest = lengths.max(axis=1, keepdims=True)
-    slender = longest**2 > _SLENDER * cross(mesh.sides[:, :1], mesh.sides[:, 1:2])
-    needed = mesh.curved | (lengths >= longest) | (slender & (lengths > 0.7 * longest))
+    lengths = np.sort(norm(mesh.sides), axis=1)
+    needle = lengths[:, :1] < _NEEDLE * lengths[:, 2:]
+    needle &= mesh.strength[mesh.cells].any(axis=1, keepdims=True)  # its layers need both long sides cut, or neither
+    needed = mesh.curved | (needle & (norm(mesh.sides) >= lengths[:, 1:2]))
     while not chosen[more := mesh.edges[needed & chosen[mesh.edges].any(axis=1)[:, None]]].all():
         chosen[more] = True
     return chosen
@@ -96,7 +96,7 @@ def fanned(mesh: Mesh) -> Mesh:
     singular = mesh.strength[mesh.cells] > 0
     if (shared := singular & singular[:, NEXT]).any():
         mesh = split(mesh, shared)
-    for _ in range(4):
+    for _ in range(3):
         cell, corner = np.nonzero(mesh.strength[mesh.cells])
         out, back = mesh.sides[cell, corner], -mesh.sides[cell, PREVIOUS[corner]]
         wide = dot(out, back) < np.cos(_WIDEST) * norm(out) * norm(back)
