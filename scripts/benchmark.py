@@ -38,7 +38,7 @@ TRUTHS = {
     "poisson-coax": {"flux.core": 2 * np.pi / np.arccosh(1.4)},
     "cavity-stokes": {"vortex_psi": -0.100076266387, "vortex_vorticity": -3.2122581602},
 }
-PATIENCE = 5  # seconds of a solve, after which a peer is not refined again
+PATIENCE = 2  # seconds of a solve, after which a peer is not refined again
 
 type Row = tuple[str, str, float, float, str]
 curves: dict[str, dict[str, list[tuple[float, float]]]] = {name: {} for name in TRUTHS}
@@ -46,7 +46,7 @@ curves: dict[str, dict[str, list[tuple[float, float]]]] = {name: {} for name in 
 
 def timed(work: Callable) -> tuple[float, object]:
     times = []
-    while len(times) < 8 and sum(times) < 2.5:
+    while len(times) < 8 and sum(times) < 1.5:
         start = time.perf_counter()
         outcome = work()
         times.append(time.perf_counter() - start)
@@ -83,8 +83,8 @@ def beside_peers(generator_script: Path | None) -> Iterator[Row]:
         ("cavity-stokes", 1e-6, with_ngsolve.stokes),
     ]
     if generator_script:
-        solve = runpy.run_path(str(generator_script))["solve"]
-        experts.insert(0, ("generator", 1e-8, lambda degree: solve(degree, 2 * degree - 1)[1]))
+        script = runpy.run_path(str(generator_script))["solve"]
+        experts.insert(0, ("generator", 1e-8, lambda degree: script(degree, 2 * degree - 1)[1]))
     for example, target, solve in experts:
         theirs, error = reach(example, "NGSolve", solve, range(3, 15), target)
         ours(example, 100 * target)

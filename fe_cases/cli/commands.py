@@ -52,7 +52,7 @@ def run(
 
         problem = loaded(case, settings)
         with naming(case):
-            return refine(problem, method, tolerance, progress)._page()
+            return refine(problem, method, tolerance, progress, fields=bool(out or show))._page()
 
     present(work, "run", json, out, show)
 

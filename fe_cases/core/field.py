@@ -32,8 +32,11 @@ class Field:
     @classmethod
     def of_lines(cls, lines: list[Array] | Array) -> Self:
         """From polylines, each an array of points."""
-        points = np.concatenate([np.empty((0, 2)), *lines])
-        starts = np.setdiff1d(np.arange(len(points)), np.cumsum([len(line) for line in lines], dtype=int) - 1)
+        if isinstance(lines, np.ndarray):
+            points, lengths = lines.reshape(-1, 2), np.full(len(lines), lines.shape[1] if len(lines) else 0)
+        else:
+            points, lengths = np.concatenate([np.empty((0, 2)), *lines]), np.array(list(map(len, lines)), int)
+        starts = np.delete(np.arange(len(points)), np.cumsum(lengths[lengths > 0]) - 1)
         return cls(points, np.column_stack([starts, starts + 1]))
 
     @classmethod

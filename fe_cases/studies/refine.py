@@ -57,7 +57,11 @@ def climb(problem: Problem, method: str, levels: Iterable[Level]) -> Iterator[So
 
 
 def refine(
-    problem: Problem, method: str | None = None, tolerance: float | None = None, progress: Progress = silent
+    problem: Problem,
+    method: str | None = None,
+    tolerance: float | None = None,
+    progress: Progress = silent,
+    fields: bool = True,
 ) -> Result:
     """Solve to the tolerance. A miss is marked in the result, with its reason among the warnings."""
     method, tolerance = chosen(problem, method, tolerance)
@@ -75,7 +79,7 @@ def refine(
     if best and not solution.warnings:
         warnings += [f"{name} has no finite value" for name, e in best.estimates.items() if np.isnan(e.value).any()]
     # Sampling is collective, so under MPI it cannot wait until one rank asks for it.
-    sampled = solution.fields() if parallel.world() else None
+    sampled = {} if not fields else solution.fields() if parallel.world() else None
     return Result(
         problem=problem,
         method=method,
