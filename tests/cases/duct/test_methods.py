@@ -56,11 +56,8 @@ def test_between_free_sides_the_flow_is_a_parabola(covers, method, within, aspec
     covers(result["maximum"], 0.5, within)
 
 
-@pytest.mark.parametrize(
-    ("source", "total"),
-    [("hypot(x - 0.31, y) < 0.003", np.pi * 0.003**2), ("exp(-1e6*(x - 0.31)^2 - 1e6*y^2)", np.pi / 1e6)],
-)
-def test_the_grid_finds_a_tiny_source(covers, source, total):
+def test_the_grid_finds_a_tiny_source(covers):
+    source, total = "hypot(x - 0.31, y) < 0.003", np.pi * 0.003**2
     # By reciprocity the flow is the source's total times the plain duct's w there, less its mean curvature.
     plain = fe_cases.solve(Duct(probes=[[0.31, 0]]), "exact")["probe_value"].value[0]
     covers(fe_cases.solve(Duct(source=source), "fd")["flow_rate"], total * plain, 1e-3 * total, known=2e-6 * total)

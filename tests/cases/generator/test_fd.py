@@ -39,7 +39,7 @@ def test_under_a_long_electrode_the_scheme_is_exact():
     [
         [{"x": [0, 2], "y": 0.5}],
         [{"x": [0.5, 3], "y": 0}, {"x": [1, 3], "y": 0.8}],
-        [{"x": [1.2, 2], "y": 0.4}, {"x": [1.5, 2.5], "y": 0.45}],
+        [{"x": [1.2, 2], "y": 0.4}, {"x": [1.5, 2.5], "y": 0.6}],
     ],
 )
 def test_it_agrees_with_the_finite_elements(vanes):
