@@ -64,8 +64,8 @@ class WeakForm:
         fed = any(parallel.gathered(bool((self.f > 0).any() or (self._inflow > 0).any())))
         if not (fed or self._data.varies("boundary")):
             return held.top  # by the maximum principle
-        # The cells at a singular point of a fixed wall overshoot at every level.
-        innermost = ((mesh.strength > 0) & held.vertices)[mesh.cells].any(axis=1) & bool(level.layers)
+        # The cells at a tip of a fixed wall overshoot at every level. A mild corner may hide the true peak.
+        innermost = ((mesh.strength > 0.55) & held.vertices)[mesh.cells].any(axis=1) & bool(level.layers)
         tiny = norm(mesh.sides).max(axis=1) < 1e-5 * mesh.extent
         for where in jumps:
             innermost |= tiny & (norm(mesh.points[mesh.cells[:, 0]] + mesh.origin - where) < 1e-4 * mesh.extent)
