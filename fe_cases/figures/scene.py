@@ -57,7 +57,10 @@ class Scene:
 
     def show(self) -> None:
         """Open an interactive window."""
-        self._plotter(1200, off_screen=False).show(title=self.title)
+        plotter = self._plotter(1200, off_screen=False)
+        plotter.window_size = [1100, 700]
+        plotter.camera.parallel_scale = max(1.4 * plotter.camera.parallel_scale, 0.34)  # with room for the colour bar
+        plotter.show(title=self.title)
 
     def _image(self) -> Array:
         if sys.platform == "linux" and not has_display():
