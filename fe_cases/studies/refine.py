@@ -78,8 +78,9 @@ def refine(
     warnings = [*solution.warnings, *([fault] if fault else [])]
     if best and not solution.warnings:
         warnings += [f"{name} has no finite value" for name, e in best.estimates.items() if np.isnan(e.value).any()]
-    # Sampling is collective, so under MPI it cannot wait until one rank asks for it.
-    sampled = {} if not fields else solution.fields() if parallel.world() else None
+    sample = solution.fields if fields else dict
+    if parallel.world():  # sampling is collective, so it cannot wait until one rank asks for it
+        sample = sample().copy
     return Result(
         problem=problem,
         method=method,
@@ -92,7 +93,7 @@ def refine(
         warnings=tuple(warnings),
         notes=solution.notes,
         versions=versions(method),
-        _sample=solution.fields if sampled is None else lambda: sampled,
+        _sample=sample,
     )
 
 

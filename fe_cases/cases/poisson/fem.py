@@ -111,10 +111,7 @@ def _jump_warning(problem: Poisson, jump: tuple[Array, set[int]]) -> str:
 
 def _fields(data: Data, space: Space, u: Array) -> dict[str, Field]:
     def arrays(sites: Sites) -> dict[str, Array]:
-        return {
-            "u": sites.values(u),
-            "gradient": sites.gradients(u),
-            "region": sites.regions[:, None] + 0 * sites.values(u),
-        }
+        values = sites.values(u)
+        return {"u": values, "gradient": sites.gradients(u), "region": sites.regions[:, None] + np.zeros_like(values)}
 
     return sampled(space, arrays)
