@@ -9,6 +9,7 @@ dependencies:
   - petsc4py
   - mpich
   - python-gmsh>=4.13
+  - h5py>=3.11
   - jinja2>=3.1
   - matplotlib>=3.9
   - meshio>=5.3.5
@@ -18,6 +19,7 @@ dependencies:
   - pyvista>=0.46
   - rich>=13.9
   - scipy>=1.15
+  - tomli-w>=1.0
   - typer>=0.16
   - pip
   - hypothesis

@@ -20,7 +20,7 @@ _HOMES = {
     "converge": "api",
     "sweep": "api",
     "verify": "api",
-    "Result": "studies.result",
+    "Result": "driver.result",
     "Quantity": "core.quantity",
     "Table": "core.table",
     "InputError": "core.errors",

@@ -14,14 +14,14 @@ from fe_cases.core.keys import assigned
 from fe_cases.core.model import files_unread, relative_to
 from fe_cases.core.problem import Problem
 from fe_cases.core.table import Table
+from fe_cases.driver.refine import refine
+from fe_cases.driver.result import Result
+from fe_cases.driver.study import quantities_from
 from fe_cases.formats.casefile import read_case, read_record
 from fe_cases.studies.compare import Comparison
-from fe_cases.studies.convergence import Convergence
-from fe_cases.studies.refine import refine
-from fe_cases.studies.result import Result
-from fe_cases.studies.study import quantities_from
-from fe_cases.studies.variation import Sweep
-from fe_cases.studies.verification import Verification
+from fe_cases.studies.converge.outcome import Convergence
+from fe_cases.studies.sweep.outcome import Sweep
+from fe_cases.studies.verify.outcome import Verification
 
 
 def load(source: str | PathLike[str] | Mapping[str, Any], changes: Mapping[str, Any] | None = None) -> Problem:
@@ -75,7 +75,7 @@ def converge(
     "fem" halves a "uniform" `mesh` at each `degree`, and raises the degree on a "graded" one. "fd" halves its grid.
     Errors are against the exact answer, or where there is none, against a solve to `tolerance`.
     """
-    from fe_cases.studies.converge import converge
+    from fe_cases.studies.converge.run import converge
 
     study = converge(problem, method, tolerance, mesh, degree, levels)
     if not study.converged:
@@ -97,7 +97,7 @@ def sweep(
     A point that fails is marked, with a `ConvergenceWarning`. With a `folder`, each finished point is kept there,
     and is not solved again.
     """
-    from fe_cases.studies.sweep import sweep
+    from fe_cases.studies.sweep.run import sweep
 
     study = sweep(problem, vary, method, tolerance, workers, folder)
     if missed := [point for point in study.points if not point.converged]:
@@ -108,7 +108,7 @@ def sweep(
 
 def verify(*names: str) -> Verification:
     """Reproduce the papers of these cases or first authors, or all of them. `passed` is false on a miss."""
-    from fe_cases.studies.verify import verify
+    from fe_cases.studies.verify.run import verify
 
     return verify(papers(), names)
 

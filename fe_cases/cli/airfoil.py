@@ -12,8 +12,8 @@ from fe_cases.core import parallel
 from fe_cases.core.errors import InputError
 
 if TYPE_CHECKING:
+    from fe_cases.driver.refine import Progress
     from fe_cases.figures.page import Page
-    from fe_cases.studies.refine import Progress
 
 
 def airfoil(
@@ -30,9 +30,9 @@ def airfoil(
 
     def work(progress: "Progress") -> "Page":
         from fe_cases.api import load
+        from fe_cases.driver.refine import refine
         from fe_cases.formats.casefile import parse_setting
         from fe_cases.formats.ranges import values_of
-        from fe_cases.studies.refine import refine
 
         try:
             angles = values_of(alpha)

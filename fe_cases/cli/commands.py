@@ -13,8 +13,8 @@ from fe_cases.cli.terminal import emit, loaded, naming, present, refusals
 from fe_cases.core.errors import InputError
 
 if TYPE_CHECKING:
+    from fe_cases.driver.refine import Progress
     from fe_cases.figures.page import Page
-    from fe_cases.studies.refine import Progress
 
 app = Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 
@@ -48,7 +48,7 @@ def run(
     """Solve a case, and print each quantity with its error."""
 
     def work(progress: "Progress") -> "Page":
-        from fe_cases.studies.refine import refine
+        from fe_cases.driver.refine import refine
 
         problem = loaded(case, settings)
         with naming(case):

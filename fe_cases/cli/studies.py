@@ -9,8 +9,8 @@ from fe_cases.cli.terminal import loaded, naming, present
 from fe_cases.core.errors import InputError
 
 if TYPE_CHECKING:
+    from fe_cases.driver.refine import Progress
     from fe_cases.figures.page import Page
-    from fe_cases.studies.refine import Progress
 
 
 def converge(
@@ -38,7 +38,7 @@ def converge(
     """Refine step by step: errors, observed order, extrapolated value."""
 
     def work(progress: "Progress") -> "Page":
-        from fe_cases.studies.converge import converge
+        from fe_cases.studies.converge.run import converge
 
         methods, meshes, degrees = _values("--method", method), _values("--mesh", mesh), _values("--degree", degree)
         problem = loaded(case, settings)
@@ -69,7 +69,7 @@ def sweep(
     def work(progress: "Progress") -> "Page":
         from fe_cases.core.model import relative_to
         from fe_cases.examples import resolve
-        from fe_cases.studies.sweep import sweep
+        from fe_cases.studies.sweep.run import sweep
 
         axes = {}
         for given in vary:
@@ -97,7 +97,7 @@ def verify(
 
     def work(progress: "Progress") -> "Page":
         from fe_cases.api import papers
-        from fe_cases.studies.verify import verify
+        from fe_cases.studies.verify.run import verify
 
         return verify(papers(), names or (), progress)._page()
 

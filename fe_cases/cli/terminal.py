@@ -18,8 +18,8 @@ from fe_cases.core.errors import InputError
 
 if TYPE_CHECKING:
     from fe_cases.core.problem import Problem
+    from fe_cases.driver.refine import Progress
     from fe_cases.figures.page import Page
-    from fe_cases.studies.refine import Progress
 
 _BAD_INPUT, _MISSED, _INTERRUPTED = 2, 3, 130
 

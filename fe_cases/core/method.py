@@ -2,7 +2,7 @@
 
 A method is a module `fem`, `fd` or `exact` of a case, with
 
-    solve(problem, level, previous) -> Solution
+    solve(problem, level, previous) -> Outcome
 
 where `previous` is the solution of the level before, or None. It may also have
 
@@ -47,7 +47,7 @@ class Value:
 
 
 @dataclass(frozen=True)
-class Solution:
+class Outcome:
     """One level, solved. Warnings are doubts about the answer; notes say how the input was read.
 
     `fields` is called for the last level alone. `state` is whatever the next level wants of this one.

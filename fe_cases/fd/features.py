@@ -6,7 +6,7 @@ import numpy as np
 
 from fe_cases.core.arrays import Array
 from fe_cases.core.errors import InputError
-from fe_cases.geometry.expression import Expression
+from fe_cases.core.expression import Expression
 
 SAMPLES = 20 * 2**10 + 1
 HAIR = 1e-13  # of the whole span: so far from a break, a formula is safely on one side

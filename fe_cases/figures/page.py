@@ -53,5 +53,5 @@ class Page:
 
 
 def printable(words: str) -> str:
-    """Users' text with its control characters spelt out, so that it cannot drive a terminal."""
+    """Users' text with its control characters match_name out, so that it cannot drive a terminal."""
     return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", lambda found: ascii(found[0])[1:-1], words)

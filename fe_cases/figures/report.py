@@ -1,12 +1,12 @@
 """report.html: one file that opens offline."""
 
-import json
 import re
 from base64 import b64encode
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import tomli_w
 from jinja2 import Environment
 
 from fe_cases.core.table import Table, text
@@ -27,7 +27,7 @@ def report(page: Page, pictures: Mapping[str, tuple[str, bytes]]) -> str:
         limit=_ROWS,
         faults=_FAULTS,
         pictures=[(title, b64encode(png).decode()) for title, png in pictures.values()],
-        input="\n".join(f"{key} = {_toml(value)}" for key, value in page.record.get("input", {}).items()),
+        input=_case_file(page.record.get("input", {})),
         versions=page.record.get("versions", {}),
     )
 
@@ -39,13 +39,7 @@ def _cells(table: Table, limit: int | None) -> tuple[list[str], list[list[str]]]
     return [table.columns[i] for i in kept], [[row[i] for i in kept] for row in rows]
 
 
-def _toml(value: Any) -> str:
-    """A value as a case file has it, so that the report's input can be pasted into one."""
-    if isinstance(value, dict):
-        keys = (key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else _toml(key) for key in value)
-        return "{ " + ", ".join(f"{k} = {_toml(v)}" for k, v in zip(keys, value.values(), strict=True)) + " }"
-    if isinstance(value, list) and value and isinstance(value[0], dict):
-        return "[\n" + "".join(f"  {_toml(item)},\n" for item in value) + "]"
-    if isinstance(value, list):
-        return f"[{', '.join(map(_toml, value))}]"
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+def _case_file(keys: Mapping[str, Any]) -> str:
+    """The input as TOML that can be pasted into a file. tomli-w gives each number a line, so its lists are joined."""
+    numbers = re.compile(r"\[\n((?: +[-+.\de]+,\n)+) *\]")
+    return numbers.sub(lambda found: f"[{' '.join(found[1].split()).rstrip(',')}]", tomli_w.dumps(keys))

@@ -9,8 +9,8 @@ import numpy as np
 from fe_cases.core import limits
 from fe_cases.core.arrays import Array, dot, norm
 from fe_cases.core.errors import InputError
+from fe_cases.core.remarks import Remarks
 from fe_cases.formats.text import Row, number, read_rows
-from fe_cases.geometry.sections import Remarks
 
 _SEPARATOR = 999.0  # in both columns, between the elements of an MSES file
 

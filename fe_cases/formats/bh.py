@@ -9,9 +9,10 @@ import numpy as np
 
 from fe_cases.core import limits
 from fe_cases.core.arrays import Array
+from fe_cases.core.constants import MU0
 from fe_cases.core.errors import InputError
 from fe_cases.formats.bh_blocks import Block, blocks_of, columns_of, places_of, slip
-from fe_cases.formats.bh_header import MU0, TESLAS, Column, column, other_unit
+from fe_cases.formats.bh_header import TESLAS, Column, column, other_unit
 from fe_cases.formats.text import Row, number, read_rows
 
 _ASK = 'name the columns in the file or in the region, such as bh_columns = ["H (A/m)", "B (T)"]'

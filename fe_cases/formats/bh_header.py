@@ -1,11 +1,10 @@
 """What the heading of a column in a B-H table says: the quantity, and its unit."""
 
-import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-MU0 = 4e-7 * math.pi
+from fe_cases.core.constants import MU0
 
 _AMPERE = r"(?:amp(?:ere)?s?|a)[ -]?(?:turns?|t)?"
 _UNITS = {  # name: spellings, and its worth in tesla; for a field strength, that of mu0 H

@@ -31,7 +31,7 @@ def check_regions(regions: Sequence[Region], mesh: str | None) -> None:
             raise InputError(f"regions.{number}: a shape is missing; give one of {', '.join(SHAPES)}")
 
 
-def spelt(name: str, known: Iterable[str], key: str) -> str:
+def match_name(name: str, known: Iterable[str], key: str) -> str:
     """The known name that is meant. Letter case is free where it tells no two apart."""
     names = list(dict.fromkeys(known))
     alike = [each for each in names if each.casefold() == name.casefold()]

@@ -91,7 +91,7 @@ def _closed(mesh: Mesh, chosen: Array) -> Array:
     return chosen
 
 
-def fanned(mesh: Mesh) -> Mesh:
+def narrow_singular_cells(mesh: Mesh) -> Mesh:
     """With at most one singular corner to a cell, and a narrow one: layers in a wide wedge converge slowly."""
     singular = mesh.strength[mesh.cells] > 0
     if (shared := singular & singular[:, NEXT]).any():
@@ -112,7 +112,7 @@ def graded(mesh: Mesh, layers: int) -> Mesh:
     """Cut the cells round each singular vertex into layers, all at once."""
     if not (layers and mesh.strength.any()):
         return mesh
-    mesh = fanned(mesh)
+    mesh = narrow_singular_cells(mesh)
     depth = depths(mesh, layers)
     cell, corner = np.nonzero(depth[mesh.cells])
     tip = mesh.cells[cell, corner]

@@ -1,1 +1,1 @@
-"""What is done with a method, for any case: refinement to a tolerance, and the studies built on it."""
+"""What takes several solves, or none: one module or folder a study."""

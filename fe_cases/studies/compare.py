@@ -9,11 +9,11 @@ from fe_cases.core.errors import InputError
 from fe_cases.core.problem import Problem, case_of
 from fe_cases.core.quantity import bound, digits, entries
 from fe_cases.core.table import Table
+from fe_cases.driver.refine import Progress, check_settings, refine, silent
+from fe_cases.driver.result import Result
+from fe_cases.driver.study import Study
 from fe_cases.figures.page import Page
 from fe_cases.formats.output import FORMAT
-from fe_cases.studies.refine import Progress, chosen, refine, silent
-from fe_cases.studies.result import Result
-from fe_cases.studies.study import Study
 
 
 @dataclass(frozen=True, repr=False)
@@ -86,7 +86,7 @@ class Comparison(Study):
 
 def compare(problem: Problem, tolerance: float | None = None, progress: Progress = silent) -> Comparison:
     """Solve by each method that applies, to the tolerance given or else to its own default."""
-    chosen(problem, None, tolerance)
+    check_settings(problem, None, tolerance)
     results, skipped = {}, {}
     for method in problem.methods:
         try:

@@ -6,11 +6,11 @@ from functools import partial
 from fe_cases.core.errors import InputError
 from fe_cases.core.problem import Problem, case_of, part_of
 from fe_cases.core.table import Table
+from fe_cases.driver.ladders import ladder
+from fe_cases.driver.refine import check_settings
+from fe_cases.driver.result import versions
 from fe_cases.figures.page import Figure, Page
 from fe_cases.formats.output import FORMAT
-from fe_cases.studies.ladders import ladder
-from fe_cases.studies.refine import chosen
-from fe_cases.studies.result import versions
 
 _DRAWN_LAYERS = 10  # a file's coordinates cannot tell deeper ones apart
 
@@ -24,7 +24,7 @@ def preview(problem: Problem, tolerance: float | None, suffix: str) -> Page:
     from fe_cases.meshing.refinement import at_level
     from fe_cases.meshing.views import views, write_mesh
 
-    level = next(ladder(problem, *chosen(problem, "fem", tolerance)))
+    level = next(ladder(problem, *check_settings(problem, "fem", tolerance)))
     mesh = at_level(method.mesh(problem), replace(level, layers=min(level.layers, _DRAWN_LAYERS)))
     counts = {"cells": len(mesh.cells), "vertices": len(mesh.points), "singular_points": int((mesh.strength > 0).sum())}
 

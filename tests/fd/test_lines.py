@@ -6,13 +6,13 @@ import tracemalloc
 import numpy as np
 import pytest
 
+from fe_cases.core.expression import expression
 from fe_cases.fd import fronts, spectrum
 from fe_cases.fd.banded import jacobian, root
 from fe_cases.fd.characteristics import Differences, Waves, constrained
 from fe_cases.fd.features import SAMPLES, breaks, cells_to_resolve
 from fe_cases.fd.lines import Integrator, Stalled
 from fe_cases.fd.stencils import STENCILS, derivative, interpolation
-from fe_cases.geometry.expression import expression
 
 X = np.linspace(0, 2, 13)
 

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
+from fe_cases.cases.airfoil.profiles.naca import naca
+from fe_cases.cases.airfoil.profiles.splines import corners_of
 from fe_cases.geometry.contours import Contour
 from fe_cases.geometry.curves import Arc
-from fe_cases.geometry.naca import naca
-from fe_cases.geometry.splines import corners_of
 
 
 def test_nearest_and_peak_on_a_circle():

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fe_cases import InputError
-from fe_cases.geometry.expression import expression, in_plane
+from fe_cases.core.expression import expression, in_plane
 
 
 @pytest.mark.parametrize(

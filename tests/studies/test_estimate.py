@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fe_cases.core.method import Value
-from fe_cases.studies.estimate import estimate
+from fe_cases.driver.estimate import estimate
 
 
 def judged(values, order=None, **keys):

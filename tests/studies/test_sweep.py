@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 import fe_cases
-from fe_cases.studies import journal
+from fe_cases.studies.sweep import journal
 
 
 def solves(log):

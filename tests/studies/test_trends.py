@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fe_cases.studies.trends import Trend, of_halving, of_rising_degree
+from fe_cases.studies.converge.trends import Trend, of_halving, of_rising_degree
 
 
 @given(st.floats(0.3, 5), st.floats(0.5, 9), st.sampled_from([-3, 0.02]))

@@ -7,9 +7,9 @@ import pytest
 import fe_cases
 from fe_cases.api import papers
 from fe_cases.cases.generator import fd, fem
-from fe_cases.studies.claims import Claim
-from fe_cases.studies.verdicts import verdict
-from fe_cases.studies.verify import verify
+from fe_cases.driver.claims import Claim
+from fe_cases.studies.verify.run import verify
+from fe_cases.studies.verify.verdicts import verdict
 
 
 @pytest.mark.parametrize(
@@ -67,7 +67,7 @@ def test_a_paper_that_raises_or_crashes_fails_and_the_others_are_still_judged(tm
     endings = {"sound": "", "raising": "1 / 0", "crashing": "os._exit(5)"}
     for name, ending in endings.items():
         (tmp_path / f"{name}.py").write_text(
-            "import os\nfrom fe_cases.studies.claims import Claim\nCITATION = 'Someone (1900)'\n"
+            "import os\nfrom fe_cases.driver.claims import Claim\nCITATION = 'Someone (1900)'\n"
             f"def claims():\n    yield Claim('pi', 22 / 7, dict(fd=(3.14, None)), reason='a guess')\n    {ending}\n"
         )
     monkeypatch.syspath_prepend(tmp_path)

@@ -9,16 +9,17 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
+from fe_cases.cases.airfoil.profiles.naca import digits_of, naca
+from fe_cases.cases.airfoil.profiles.repair import section_through
+from fe_cases.cases.airfoil.profiles.trefftz import Trefftz
 from fe_cases.core.arrays import norm
 from fe_cases.core.errors import InputError, place
 from fe_cases.core.model import File, Model, Number, Point, Positive
+from fe_cases.core.remarks import Remarks
 from fe_cases.formats.airfoils import read_airfoil
 from fe_cases.geometry import polygons
 from fe_cases.geometry.contours import Contour
-from fe_cases.geometry.naca import digits_of, naca
-from fe_cases.geometry.sections import Remarks, section_through
 from fe_cases.geometry.shapes import SHAPES, Shaped, shape_of, shapes_given
-from fe_cases.geometry.trefftz import Trefftz
 
 _SECTIONS = ("naca", "file", "joukowski", "karman_trefftz")
 _SHARP = math.radians(230)  # the least angle outside a polygon's corner that makes it a trailing edge

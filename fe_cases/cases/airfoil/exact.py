@@ -17,15 +17,15 @@ import numpy as np
 from fe_cases.cases.airfoil.bodies import Body, factor_of, trefftz_of
 from fe_cases.cases.airfoil.flows import Flows, far_points, field_arrays, pushes, solution, weights_of
 from fe_cases.cases.airfoil.problem import Airfoil, section_of
+from fe_cases.cases.airfoil.profiles.trefftz import Trefftz
 from fe_cases.cases.airfoil.section import Section
 from fe_cases.cases.airfoil.views import in_triangles, outlines
 from fe_cases.core.arrays import Array
 from fe_cases.core.errors import InputError
 from fe_cases.core.field import Field
-from fe_cases.core.method import Level, Solution
+from fe_cases.core.method import Level, Outcome
 from fe_cases.geometry.contours import to_complex, to_points
 from fe_cases.geometry.shapes import ellipse_of
-from fe_cases.geometry.trefftz import Trefftz
 
 _WALL = 2000  # points for the integral of the pressure
 
@@ -40,7 +40,7 @@ class _Map:
     inverse: Callable[[Array], tuple[Array, Array]]  # t and its derivative
 
 
-def solve(problem: Airfoil, level: Level, previous: Solution | None) -> Solution:
+def solve(problem: Airfoil, level: Level, previous: Outcome | None) -> Outcome:
     mapping, section = _map_of(problem.bodies), section_of(problem)
     winds = np.array([1, -1j, 0]) * mapping.factor
     given = section.circulations[0]

@@ -13,12 +13,12 @@ from fe_cases.cases.airfoil.streams import Streams, outside, relaxed
 from fe_cases.cases.airfoil.views import around, in_triangles, outlines
 from fe_cases.core.arrays import Array, clockwise, pair
 from fe_cases.core.field import Field
-from fe_cases.core.method import Level, Solution
+from fe_cases.core.method import Level, Outcome
 from fe_cases.fd.cut_cells import slopes
 from fe_cases.fd.fits import fitted
 
 
-def solve(problem: Airfoil, level: Level, previous: Solution | None) -> Solution:
+def solve(problem: Airfoil, level: Level, previous: Outcome | None) -> Outcome:
     stop = max(1e-5 * level.tolerance, 1e-13)
     streams = relaxed(problem, level.splits, previous.state if previous else None, stop)
     # A fit's error jumps about with the nodes that it happens to hold, so the grids alone can hide it. A narrower fit
@@ -31,7 +31,7 @@ def solve(problem: Airfoil, level: Level, previous: Solution | None) -> Solution
     return replace(usual, values=values)
 
 
-def _read_off(problem: Airfoil, streams: Streams, disc: float, reach: float, noise: float) -> Solution:
+def _read_off(problem: Airfoil, streams: Streams, disc: float, reach: float, noise: float) -> Outcome:
     """With this share of the disc at the trailing edge, and fits that reach over so many lines."""
     section = streams.section
     if (given := section.circulations[0]) is None:

@@ -23,7 +23,7 @@ from fe_cases.cases.airfoil.views import around, outlines
 from fe_cases.core import parallel
 from fe_cases.core.arrays import Array, clockwise, norm
 from fe_cases.core.field import Field
-from fe_cases.core.method import Level, Solution
+from fe_cases.core.method import Level, Outcome
 from fe_cases.fem.exterior import Exterior
 from fe_cases.fem.probes import Probes
 from fe_cases.fem.sampling import sampled
@@ -45,7 +45,7 @@ def mesh(problem: Airfoil) -> Mesh:
     return coarse_mesh(section_of(problem), problem.fem.size)
 
 
-def solve(problem: Airfoil, level: Level, previous: Solution | None) -> Solution:
+def solve(problem: Airfoil, level: Level, previous: Outcome | None) -> Outcome:
     section = previous.state.section if previous else parallel.on_all(lambda: section_of(problem))
     coarse = previous.state.coarse if previous else coarse_mesh(section, problem.fem.size)
     space = Space(at_level(coarse, level), level.degree)

@@ -6,11 +6,11 @@ import numpy as np
 
 from fe_cases.cases.airfoil.problem import Airfoil, section_of
 from fe_cases.core.arrays import Array
+from fe_cases.driver.result import Result
 from fe_cases.figures.chart import Chart, Series
 from fe_cases.figures.page import Figure
 from fe_cases.figures.scene import Lines, Scene, Window, contours, typical_range
 from fe_cases.formats.xfoil import polar_text, pressure_text
-from fe_cases.studies.result import Result
 
 _CURVES = 5  # of pressure on one chart
 

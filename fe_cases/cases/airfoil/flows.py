@@ -18,7 +18,7 @@ from fe_cases.cases.airfoil.problem import Airfoil
 from fe_cases.cases.airfoil.section import Section
 from fe_cases.core.arrays import Array, dot, norm, pair
 from fe_cases.core.field import Field
-from fe_cases.core.method import Solution, Value
+from fe_cases.core.method import Outcome, Value
 from fe_cases.core.table import Table
 from fe_cases.geometry.contours import to_complex, to_points
 
@@ -65,7 +65,7 @@ def solution(
     unknowns: int,
     fields: Callable[[], dict[str, Field]],
     state: Any = None,
-) -> Solution:
+) -> Outcome:
     weights, speed, chord = weights_of(problem), problem.speed, section.chord
     wind = (weights[:, 0] - 1j * weights[:, 1]) / speed
     circulation = weights @ flows.circulations
@@ -98,7 +98,7 @@ def solution(
     polar = {"alpha": problem.alpha, "cl": cl, "cm": cm, "cl_pressure": force.imag, "cd_pressure": force.real}
     tables = {"polar": Table.from_columns(polar), "surface": _surface(problem, section, flows)}
     remarks = section.remarks
-    return Solution(values, unknowns, tables, fields, (*remarks.warnings, *warnings), tuple(remarks.notes), state)
+    return Outcome(values, unknowns, tables, fields, (*remarks.warnings, *warnings), tuple(remarks.notes), state)
 
 
 def _at_corners(section: Section, velocity: Array) -> tuple[Array, list[str]]:

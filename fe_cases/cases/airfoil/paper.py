@@ -7,9 +7,9 @@ import numpy as np
 
 from fe_cases.cases.airfoil.bodies import Body, Joukowski
 from fe_cases.cases.airfoil.problem import Airfoil, section_of
+from fe_cases.driver.claims import Claim, Measured, measured
+from fe_cases.driver.refine import refine
 from fe_cases.geometry.shapes import Circle, Ellipse, Oval
-from fe_cases.studies.claims import Claim, Measured, measured
-from fe_cases.studies.refine import refine
 
 CITATION = "Caspi, Helm and Laslett (1985)"
 

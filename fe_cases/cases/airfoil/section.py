@@ -11,9 +11,9 @@ import numpy as np
 from fe_cases.cases.airfoil.bodies import Body, contours_of
 from fe_cases.core.arrays import Array, norm
 from fe_cases.core.errors import InputError, place
+from fe_cases.core.remarks import Remarks
 from fe_cases.geometry.contours import Contour, to_points
 from fe_cases.geometry.curves import XY, Arc
-from fe_cases.geometry.sections import Remarks
 from fe_cases.geometry.shapes import Oval, ellipse_of, xy
 
 _ROOM = 1.6  # the default boundary's radius over that of the bodies

@@ -15,7 +15,7 @@ from fe_cases.cases.cavity.vortices import located
 from fe_cases.core import limits
 from fe_cases.core.arrays import Array, pair
 from fe_cases.core.field import Field
-from fe_cases.core.method import Level, Solution
+from fe_cases.core.method import Level, Outcome
 
 _BYTES = 4000  # for each unknown, most of it the preconditioner's
 
@@ -36,7 +36,7 @@ class Flow:
         return np.array([psi.ev(x, y), omega.ev(x, y), psi.ev(x, y, dy=1), -psi.ev(x, y, dx=1)])
 
 
-def solve(problem: Cavity, level: Level, previous: Solution | None) -> Solution:
+def solve(problem: Cavity, level: Level, previous: Outcome | None) -> Outcome:
     x, y = grid(problem, level.splits)
     start, before, earlier = previous.state if previous else (None, None, ())
     guess = (np.array([spline(x, y) for spline in start.splines]), earlier) if start else None
@@ -44,7 +44,7 @@ def solve(problem: Cavity, level: Level, previous: Solution | None) -> Solution:
     flow = Flow(x, y, nodal)
     vortices = located(problem, flow.sample, _peaks(flow))
     view = readings.View(flow.sample, vortices, before, np.full(4, 3 * max(x[1], y[1])))
-    return Solution(
+    return Outcome(
         readings.values(problem, view),
         nodal[:, 1:-1, 1:-1].size,
         readings.tables(problem, view),

@@ -19,14 +19,14 @@ from fe_cases.cases.cavity.vortices import located, main_vortex
 from fe_cases.core import parallel
 from fe_cases.core.arrays import Array, clockwise, norm
 from fe_cases.core.field import Field
-from fe_cases.core.method import Level, Solution
+from fe_cases.core.method import Level, Outcome
+from fe_cases.driver.ladders import first_degree, rising_degree
 from fe_cases.fem.probes import Probes
 from fe_cases.fem.sampling import sampled
 from fe_cases.fem.sites import Sites
 from fe_cases.fem.space import Space
 from fe_cases.meshing.mesh import Mesh
 from fe_cases.meshing.refinement import at_level
-from fe_cases.studies.ladders import first_degree, rising_degree
 
 _SCOUT = Level(1e-2, degree=4, layers=6)
 
@@ -45,7 +45,7 @@ def levels(problem: Cavity, tolerance: float) -> Iterator[Level]:
     return rising_degree(tolerance, min(first_degree(tolerance) + (3 if layer_reynolds(problem) > 50 else 2), 10))
 
 
-def solve(problem: Cavity, level: Level, previous: Solution | None) -> Solution:
+def solve(problem: Cavity, level: Level, previous: Outcome | None) -> Outcome:
     if previous:
         start, coarse, before = previous.state, previous.state.coarse, previous.state.vortices
     else:
@@ -57,7 +57,7 @@ def solve(problem: Cavity, level: Level, previous: Solution | None) -> Solution:
     view = readings.View(
         partial(_sample, flow.space, flow.nodal), flow.vortices, before, _blur(problem, flow.space.mesh)
     )
-    return Solution(
+    return Outcome(
         readings.values(problem, view),
         2 * flow.space.unknowns,
         readings.tables(problem, view),

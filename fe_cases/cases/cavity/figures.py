@@ -7,10 +7,10 @@ import numpy as np
 from fe_cases.cases.cavity.problem import Cavity, corners, fastest, solid
 from fe_cases.core.field import Field
 from fe_cases.core.table import Table
+from fe_cases.driver.result import Result
 from fe_cases.figures.chart import Chart, Drawing, Series
 from fe_cases.figures.page import Figure
 from fe_cases.figures.scene import Lines, Scene, contours
-from fe_cases.studies.result import Result
 
 _LISTED = 8  # lesser vortices; the saved table has all
 

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 
 from fe_cases.cases.cavity.problem import Cavity, FdOptions, Walls
-from fe_cases.studies.claims import Claim, measured
-from fe_cases.studies.refine import refine
+from fe_cases.driver.claims import Claim, measured
+from fe_cases.driver.refine import refine
 
 CITATION = "OpenStax, Transport Phenomena (2010)"
 

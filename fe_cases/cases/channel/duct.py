@@ -10,9 +10,9 @@ from scipy.sparse import coo_array
 from fe_cases.cases.channel.problem import SOURCE_VARIABLES, Channel, formulas
 from fe_cases.core.arrays import Array
 from fe_cases.core.errors import InputError
+from fe_cases.core.expression import Expression, expression
 from fe_cases.fd.features import HAIR, breaks
 from fe_cases.fd.stencils import weights
-from fe_cases.geometry.expression import Expression, expression
 
 STEFAN_BOLTZMANN = 5.670374419e-8
 

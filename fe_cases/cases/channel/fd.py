@@ -10,19 +10,19 @@ from typing import cast
 import numpy as np
 
 from fe_cases.cases.channel.analysis import MOST_POINTS, analysed
-from fe_cases.cases.channel.doubt import doubt
 from fe_cases.cases.channel.duct import Duct
 from fe_cases.cases.channel.flow import Flow, conditions
+from fe_cases.cases.channel.front_error import doubt
+from fe_cases.cases.channel.monitor import OutOfTime
 from fe_cases.cases.channel.plan import Plan, plan
 from fe_cases.cases.channel.problem import UNITS, Channel, Initial, jumps, stations
 from fe_cases.cases.channel.steady import settled
 from fe_cases.cases.channel.transient import COUNTS, History, March
-from fe_cases.cases.channel.watch import OutOfTime
 from fe_cases.core import limits, parallel
 from fe_cases.core.arrays import Array, pair
 from fe_cases.core.errors import InputError, SolveError, TooLarge
 from fe_cases.core.field import Field
-from fe_cases.core.method import Level, Solution, Value
+from fe_cases.core.method import Level, Outcome, Value
 from fe_cases.core.table import Table
 from fe_cases.fd.fronts import resampled
 from fe_cases.fd.lines import Integrator
@@ -47,7 +47,7 @@ class _Earlier:
     obstacle: str = ""
 
 
-def solve(problem: Channel, level: Level, previous: Solution | None) -> Solution:
+def solve(problem: Channel, level: Level, previous: Outcome | None) -> Outcome:
     earlier = previous.state if previous else _Earlier(plan(problem, level.tolerance), {})
     if earlier.obstacle:
         raise SolveError(earlier.obstacle)
@@ -57,10 +57,10 @@ def solve(problem: Channel, level: Level, previous: Solution | None) -> Solution
         # A coarse grid's own error may choke or upset a flow that is sound. The third grid has the last word.
         if problem.fd.fixed or level.splits >= 2 or isinstance(fault, TooLarge | OutOfTime):
             raise
-        return Solution({}, state=replace(earlier, grids=()))
+        return Outcome({}, state=replace(earlier, grids=()))
 
 
-def _solved(problem: Channel, level: Level, earlier: _Earlier) -> Solution:
+def _solved(problem: Channel, level: Level, earlier: _Earlier) -> Outcome:
     laid, fixed = earlier.plan, problem.fd.fixed
     points = (problem.fd.points - 1 if problem.fd.points else laid.cells) * 2**level.splits + 1
     limits.require_room(3 * points, 1500 + 100 * len(problem.times))
@@ -94,7 +94,7 @@ def _solved(problem: Channel, level: Level, earlier: _Earlier) -> Solution:
     fields = partial(_fields, problem, flow.x, history.profiles)
     # What looks like a jump may be a narrow feature of the input, until the grid resolves that.
     left = _Earlier(laid, analysis, grids[-2:], fronts.obstacle if points > 2 * laid.needed and not fixed else "")
-    return Solution(values, flow.count * points, tables, fields, (*warnings, *fronts.warnings), notes, left)
+    return Outcome(values, flow.count * points, tables, fields, (*warnings, *fronts.warnings), notes, left)
 
 
 def _start(flow: Flow, laid: Plan) -> tuple[Array, float]:

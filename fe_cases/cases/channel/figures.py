@@ -8,10 +8,10 @@ import numpy as np
 from fe_cases.cases.channel.problem import UNITS
 from fe_cases.core.arrays import Array
 from fe_cases.core.table import Table
+from fe_cases.driver.result import Result
 from fe_cases.fd.spectrum import interleaved, map_text
 from fe_cases.figures.chart import Chart, Drawing, Series
 from fe_cases.figures.page import Figure
-from fe_cases.studies.result import Result
 
 _CURVES = 40  # at most, of the times
 _LEGIBLE = 66  # equations in a map whose digits can still be read

@@ -12,8 +12,8 @@ from fe_cases.cases.channel.duct import Duct
 from fe_cases.cases.channel.equations import equations
 from fe_cases.cases.channel.problem import Channel, formulas
 from fe_cases.core.arrays import Array
+from fe_cases.core.expression import expression
 from fe_cases.fd.characteristics import Differences, Waves, constrained
-from fe_cases.geometry.expression import expression
 
 STILL = np.zeros(4)  # the rates of conditions that do not change
 

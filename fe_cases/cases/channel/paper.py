@@ -11,10 +11,10 @@ import numpy as np
 
 from fe_cases.cases.channel import printed
 from fe_cases.cases.channel.problem import UNITS, Channel
+from fe_cases.driver.claims import Claim, measured
+from fe_cases.driver.refine import refine
+from fe_cases.driver.result import Result
 from fe_cases.examples import text_of
-from fe_cases.studies.claims import Claim, measured
-from fe_cases.studies.refine import refine
-from fe_cases.studies.result import Result
 
 CITATION = "Wang (1982)"
 

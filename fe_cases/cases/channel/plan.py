@@ -9,8 +9,8 @@ from fe_cases.cases.channel.flow import conditions
 from fe_cases.cases.channel.problem import Channel, formulas
 from fe_cases.cases.channel.steady import Guess, first_guess
 from fe_cases.core.arrays import Array
+from fe_cases.core.expression import expression
 from fe_cases.fd.features import SAMPLES, cells_to_resolve
-from fe_cases.geometry.expression import expression
 
 _FIRST_CELLS = (20, 160)  # the least and the most
 _PARTS = 20  # of the time, so that one sharp moment does not shorten every step

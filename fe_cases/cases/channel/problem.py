@@ -17,10 +17,10 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 from fe_cases.core import limits
 from fe_cases.core.arrays import Array
 from fe_cases.core.errors import InputError
+from fe_cases.core.expression import expression, formula_in
 from fe_cases.core.model import AnyCase, Count, Model, Number, Positive
 from fe_cases.core.problem import Options, Problem
 from fe_cases.fd.features import HAIR, SAMPLES, breaks
-from fe_cases.geometry.expression import expression, formula_in
 
 SOURCE_VARIABLES = ("x", "t", "rho", "U", "T")
 UNITS = {"density": "kg/m^3", "velocity": "m/s", "temperature": "K", "pressure": "Pa"}

@@ -8,13 +8,13 @@ from itertools import pairwise
 import numpy as np
 
 from fe_cases.cases.channel.flow import STILL, Flow
+from fe_cases.cases.channel.monitor import StepMonitor
 from fe_cases.cases.channel.problem import formulas
 from fe_cases.cases.channel.shocks import Compressions
-from fe_cases.cases.channel.watch import Watch
 from fe_cases.core.arrays import Array
+from fe_cases.core.expression import expression
 from fe_cases.fd.features import HAIR
 from fe_cases.fd.lines import Integrator, Stalled
-from fe_cases.geometry.expression import expression
 
 COUNTS = ("time", "steps", "evaluations", "jacobians", "step_size")
 
@@ -43,7 +43,7 @@ class March:
     def run(self, start: Array, edges: Array, longest: Array) -> History:
         """From the state at t = 0, through the stretches of time between these edges, each with its longest step."""
         flow, times = self._flow, np.array(self._flow.problem.times)
-        watch, hair = Watch(flow, start), HAIR * times[-1]
+        monitor, hair = StepMonitor(flow, start), HAIR * times[-1]
         states, counts, steps = [], [], []
         y, given = flow.unknowns(start), flow.met_by(start)
 
@@ -53,7 +53,7 @@ class March:
                 steps.append(t)
             with np.errstate(all="ignore"):
                 y, given = flow.stepped(y, given, new), new
-            self._see(watch, t, flow.state(y, given), True)
+            self._see(monitor, t, flow.state(y, given), True)
 
         def keep(t: float, y: Array, given: Array) -> None:
             states.append(flow.state(flow.filled(y, given), given))
@@ -65,7 +65,7 @@ class March:
                 step_to(edge, self._conditions(t))
                 keep(t, y, given)
 
-        watch.check(0.0, start)
+        monitor.check(0.0, start)
         keep_due(0.0)
         for (begin, end), step in zip(pairwise(edges), longest, strict=True):
             span, self._integrator.longest_step = (begin + hair, end - hair), step
@@ -74,19 +74,19 @@ class March:
             try:
                 for t, y, between in marching:
                     given = self._given(span, t)[0]
-                    self._see(watch, t, flow.state(flow.filled(y, given), given), self._integrator.steps % 8 == 0)
+                    self._see(monitor, t, flow.state(flow.filled(y, given), given), self._integrator.steps % 8 == 0)
                     while (due := times[len(states)]) <= min(t, end - 10 * hair):
                         keep(due, between(due), self._given(span, due)[0])
             except Stalled:
-                watch.blown_up()
+                monitor.blown_up()
             keep_due(end)
         rho, u, temperature = np.stack(states, axis=1)
         profiles = np.stack([rho, u, temperature, flow.gas.r * rho * temperature], axis=1)
         scales = np.maximum(np.abs(profiles).max(axis=(0, 2)), [0, flow.gas.sound(temperature).max(), 0, 0])
-        return History(profiles, scales, counts, self._compressions, tuple(watch.warnings), tuple(steps))
+        return History(profiles, scales, counts, self._compressions, tuple(monitor.warnings), tuple(steps))
 
-    def _see(self, watch: Watch, t: float, state: Array, record: bool) -> None:
-        watch.check(t, state)
+    def _see(self, monitor: StepMonitor, t: float, state: Array, record: bool) -> None:
+        monitor.check(t, state)
         if record:
             self._compressions.record(t, state[1], self._flow.gas.sound(state[2]))
 

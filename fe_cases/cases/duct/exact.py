@@ -15,15 +15,15 @@ from functools import partial
 
 import numpy as np
 
+from fe_cases.cases.duct.heat_kernel import Rod, wavenumbers
 from fe_cases.cases.duct.panels import TERMS, panels, profiles
 from fe_cases.cases.duct.peak import maximum
 from fe_cases.cases.duct.problem import Duct, short_side
 from fe_cases.cases.duct.readings import TOUCHING, doubts, probes, quantities
-from fe_cases.cases.duct.rod import Rod, wavenumbers
 from fe_cases.cases.duct.walls import edges, held_ends, sides
 from fe_cases.core.arrays import Array, norm, pair
 from fe_cases.core.field import Field
-from fe_cases.core.method import Level, Solution, Value
+from fe_cases.core.method import Level, Outcome, Value
 from fe_cases.fd.grids import stretched
 
 _INSIDE = 1 - 2.0**-51  # on a wall itself the images would cancel the wall's own data
@@ -57,7 +57,7 @@ class _Series:
         return x.reshape(len(x), -1) @ y.reshape(len(y), -1).T
 
 
-def solve(problem: Duct, level: Level, previous: Solution | None) -> Solution:
+def solve(problem: Duct, level: Level, previous: Outcome | None) -> Outcome:
     warnings, ends = doubts(problem), panels(problem)
     fine, rough = _series(problem, ends, TERMS, 0.25), _series(problem, ends, TERMS - 2, 0.28)
     x, y = (_scan(problem, axis, line) for axis, line in enumerate(ends))
@@ -70,7 +70,7 @@ def solve(problem: Duct, level: Level, previous: Solution | None) -> Solution:
     read, noise = np.reshape([_probed(fine, rough, p, floor) for p in probes(problem)], (-1, 2, 3)).swapaxes(0, 1)
     value, gradient = Value(read[:, 0], noise=noise[:, 0]), Value(read[:, 1:], noise=noise[:, 1:])
     values = quantities(problem, size, flow, Value(top.value, noise=top.noise + floor), value, gradient)
-    return Solution(values, fields=partial(_fields, fine, x, y), warnings=warnings)
+    return Outcome(values, fields=partial(_fields, fine, x, y), warnings=warnings)
 
 
 def _series(problem: Duct, ends: list[Array], terms: int, step: float) -> _Series:

@@ -20,7 +20,7 @@ from fe_cases.cases.duct.walls import edges, held_ends, joints
 from fe_cases.core.arrays import EPSILON, Array, norm, pair
 from fe_cases.core.errors import SolveError
 from fe_cases.core.field import Field
-from fe_cases.core.method import Level, Solution, Value
+from fe_cases.core.method import Level, Outcome, Value
 from fe_cases.core.table import Table
 from fe_cases.fd.line_sor import LineSor
 from fe_cases.fd.sor import PointSor, Sor
@@ -59,7 +59,7 @@ def system(problem: Duct, x: Array, y: Array, guess: Array | float = 0.0) -> Sor
     return sor
 
 
-def solve(problem: Duct, level: Level, previous: Solution | None) -> Solution:
+def solve(problem: Duct, level: Level, previous: Outcome | None) -> Outcome:
     x, y = grid(problem, level.splits)
     sor = system(problem, x, y, previous.state.on(x, y) if previous else 0.0)
     omega = problem.fd.omega or sor.best_omega()
@@ -72,7 +72,7 @@ def solve(problem: Duct, level: Level, previous: Solution | None) -> Solution:
     if previous and curved(problem):
         values = {name: _erratic(value, previous.values[name]) for name, value in values.items()}
     note = f"SOR made {len(changes):,} sweeps of {len(x)} x {len(y)} points with omega = {omega:.6f}"
-    return Solution(
+    return Outcome(
         values,
         sor.unknowns,
         {"sweeps": _counts(changes / omega, omega)} if problem.fd.fixed else {},

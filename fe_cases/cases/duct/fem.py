@@ -18,7 +18,7 @@ from fe_cases.cases.poisson.problem import Poisson
 from fe_cases.core.arrays import Array
 from fe_cases.core.errors import InputError
 from fe_cases.core.field import Field
-from fe_cases.core.method import Level, Solution, Value
+from fe_cases.core.method import Level, Outcome, Value
 from fe_cases.meshing.mesh import Mesh
 
 _UNFOLLOWED = "the source jumps or kinks along a curve that the cells do not follow, which limits the accuracy"
@@ -28,7 +28,7 @@ def mesh(problem: Duct) -> Mesh:
     return poisson.mesh(as_poisson(problem))
 
 
-def solve(problem: Duct, level: Level, previous: Solution | None) -> Solution:
+def solve(problem: Duct, level: Level, previous: Outcome | None) -> Outcome:
     warnings, stretch = doubts(problem), np.array([problem.aspect, 1])
     try:
         solution = poisson.solve(as_poisson(problem), level, previous)
@@ -78,7 +78,7 @@ def _reworded(problem: Duct, message: str) -> str:
     return message
 
 
-def _fields(solution: Solution, stretch: Array) -> dict[str, Field]:
+def _fields(solution: Outcome, stretch: Array) -> dict[str, Field]:
     fields = {name: replace(field, points=field.points * stretch) for name, field in solution.fields().items()}
     data = fields["solution"].data
     fields["solution"] = replace(fields["solution"], data={"w": data["u"], "gradient": data["gradient"] / stretch})

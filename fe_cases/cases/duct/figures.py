@@ -8,10 +8,10 @@ from fe_cases.cases.duct.problem import Duct
 from fe_cases.core.arrays import Array, norm, pair
 from fe_cases.core.field import Field
 from fe_cases.core.table import Table
+from fe_cases.driver.result import Result
 from fe_cases.figures.chart import Chart, Series
 from fe_cases.figures.page import Figure
 from fe_cases.figures.scene import Lines, Scene, Window, contours, typical_range
-from fe_cases.studies.result import Result
 
 _LONGEST = 6  # of a picture, over its shorter side
 

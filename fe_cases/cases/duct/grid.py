@@ -15,7 +15,7 @@ from fe_cases.cases.duct.readings import TOUCHING, probes
 from fe_cases.cases.duct.walls import edges, joints, sides, switches
 from fe_cases.core import limits
 from fe_cases.core.arrays import Array, norm, pair
-from fe_cases.geometry.expression import in_plane
+from fe_cases.core.expression import in_plane
 
 type _Focus = tuple[float, float]  # a place on an axis, and the spacing wanted there on the first grid
 

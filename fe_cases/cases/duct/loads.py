@@ -13,7 +13,7 @@ from scipy.sparse import coo_array
 from fe_cases.cases.duct.problem import Duct
 from fe_cases.cases.duct.walls import inset, sides, switches
 from fe_cases.core.arrays import Array, pair
-from fe_cases.geometry.expression import Expression, in_plane
+from fe_cases.core.expression import Expression, in_plane
 
 _CORNERS = np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]])
 _NINE = np.array([[i, j] for i in (-1, 0, 1) for j in (-1, 0, 1)])

@@ -10,7 +10,7 @@ from fe_cases.cases.duct.problem import Duct
 from fe_cases.cases.duct.walls import edges, sides, switches
 from fe_cases.core.arrays import Array, pair
 from fe_cases.core.errors import InputError
-from fe_cases.geometry.expression import in_plane
+from fe_cases.core.expression import in_plane
 
 TERMS = 20  # of the series on each panel
 _PANELS, _PRODUCTS = 100, 200

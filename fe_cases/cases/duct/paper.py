@@ -9,8 +9,8 @@ from fe_cases.cases.duct.fd import solve, system
 from fe_cases.cases.duct.problem import Duct, Wall, Walls
 from fe_cases.core.arrays import Array
 from fe_cases.core.method import Level
-from fe_cases.studies.claims import Claim, measured
-from fe_cases.studies.refine import refine
+from fe_cases.driver.claims import Claim, measured
+from fe_cases.driver.refine import refine
 
 CITATION = "Exercises 33 and 34 on the program DUCT"
 

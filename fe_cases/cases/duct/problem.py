@@ -12,9 +12,9 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from fe_cases.core.arrays import pair
 from fe_cases.core.errors import InputError, place
+from fe_cases.core.expression import PlaneFormula, in_plane
 from fe_cases.core.model import AnyCase, Count, Model, Number, Points
 from fe_cases.core.problem import FemOptions, GridOptions, Problem
-from fe_cases.geometry.expression import PlaneFormula, in_plane
 
 _Lines = Annotated[Count, Field(ge=3, le=1_000_000)]
 

@@ -8,8 +8,8 @@ from fe_cases.cases.duct.problem import Duct, short_side
 from fe_cases.cases.duct.walls import joints, sides
 from fe_cases.core.arrays import Array, norm
 from fe_cases.core.errors import place
+from fe_cases.core.expression import expression
 from fe_cases.core.method import Value
-from fe_cases.geometry.expression import expression
 
 TOUCHING = 1e-12
 

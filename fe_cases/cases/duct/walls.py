@@ -9,8 +9,8 @@ import numpy as np
 from fe_cases.cases.duct.problem import Duct
 from fe_cases.core.arrays import Array, pair
 from fe_cases.core.errors import InputError, place
+from fe_cases.core.expression import Expression, expression, in_plane
 from fe_cases.fd.features import breaks
-from fe_cases.geometry.expression import Expression, expression, in_plane
 
 HAIR = 1e-13  # so far from a break, a formula is safely on one side
 _SLOPE = np.array([-25, 48, -36, 16, -3]) / 12  # a one-sided difference of fourth order

@@ -9,10 +9,10 @@ from scipy.special import ellipkm1
 
 from fe_cases.cases.generator.problem import Generator, curve, performance
 from fe_cases.core.errors import InputError
-from fe_cases.core.method import Level, Solution
+from fe_cases.core.method import Level, Outcome
 
 
-def solve(problem: Generator, level: Level, previous: Solution | None) -> Solution:
+def solve(problem: Generator, level: Level, previous: Outcome | None) -> Outcome:
     if problem.vanes or problem.efold:
         raise InputError("the conformal map holds only with no vanes and efold = 0; use the method fem or fd")
     xe = problem.electrode
@@ -28,4 +28,4 @@ def solve(problem: Generator, level: Level, previous: Solution | None) -> Soluti
         conductance = xe + 2 * math.log(2) / math.pi
     else:
         conductance = float(ellipkm1(math.cosh(math.pi * xe / 2) ** -2) / ellipkm1(math.tanh(math.pi * xe / 2) ** 2))
-    return Solution(performance(conductance, xe, xe, noise + 4e-16), tables=curve(conductance, xe, xe))
+    return Outcome(performance(conductance, xe, xe, noise + 4e-16), tables=curve(conductance, xe, xe))

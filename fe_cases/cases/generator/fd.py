@@ -16,13 +16,13 @@ from fe_cases.cases.generator.grid import Grid, grid
 from fe_cases.cases.generator.problem import Generator, curve, magnetic_field, performance
 from fe_cases.core.arrays import Array, pair
 from fe_cases.core.field import Field
-from fe_cases.core.method import Level, Solution
+from fe_cases.core.method import Level, Outcome
 from fe_cases.fd.grids import one_sided, running_integral, second_difference
 
 ORDER = 1  # the square-root singularities at the tips allow no more
 
 
-def solve(problem: Generator, level: Level, previous: Solution | None) -> Solution:
+def solve(problem: Generator, level: Level, previous: Outcome | None) -> Outcome:
     g = grid(problem, level.splits)
     field = magnetic_field(problem, g.x)
     below = np.arange(g.vane.size).reshape(g.vane.shape)
@@ -37,7 +37,7 @@ def solve(problem: Generator, level: Level, previous: Solution | None) -> Soluti
     work = float(np.trapezoid(field * (field - np.sum(phi0[below[:, 1:]] - phi0[above[:, :-1]], axis=1)), g.x))
     values = performance(conductance, current, work)
     phi = phi0 + np.asarray(values["best_load_factor"].value) * psi
-    return Solution(
+    return Outcome(
         values, len(psi), curve(conductance, current, work), partial(_fields, g, phi[below], phi[above], field)
     )
 

@@ -16,7 +16,7 @@ import numpy as np
 from fe_cases.cases.generator.problem import Generator, curve, insulators, magnetic_field, performance
 from fe_cases.core.arrays import Array, clockwise, dot, pair
 from fe_cases.core.field import Field
-from fe_cases.core.method import Level, Solution
+from fe_cases.core.method import Level, Outcome
 from fe_cases.fem.sampling import sampled
 from fe_cases.fem.sites import Cells, Sites
 from fe_cases.fem.space import Space
@@ -35,7 +35,7 @@ class Potentials:
     phi0: Array
 
 
-def solve(problem: Generator, level: Level, previous: Solution | None) -> Solution:
+def solve(problem: Generator, level: Level, previous: Outcome | None) -> Outcome:
     coarse = previous.state.coarse if previous else mesh(problem)
     space = Space(at_level(coarse, level), level.degree)
     electrode, ground = (space.on(sides) for sides in conductors(problem, space.mesh))
@@ -48,7 +48,7 @@ def solve(problem: Generator, level: Level, previous: Solution | None) -> Soluti
     values = performance(*constants)
     phi = phi0 + np.asarray(values["best_load_factor"].value) * psi
     fields = partial(_fields, problem, space, phi)
-    return Solution(values, space.unknowns, curve(*constants), fields, state=Potentials(coarse, space, psi, phi0))
+    return Outcome(values, space.unknowns, curve(*constants), fields, state=Potentials(coarse, space, psi, phi0))
 
 
 def emf(problem: Generator, sites: Sites) -> Array:

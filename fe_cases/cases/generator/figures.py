@@ -4,10 +4,10 @@ import numpy as np
 
 from fe_cases.cases.generator.problem import Generator, insulators
 from fe_cases.core.field import Field
+from fe_cases.driver.result import Result
 from fe_cases.figures.chart import Chart, Series
 from fe_cases.figures.page import Figure
 from fe_cases.figures.scene import Lines, Scene, Window, contours
-from fe_cases.studies.result import Result
 
 
 def figures(result: Result) -> dict[str, Figure]:

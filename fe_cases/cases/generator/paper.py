@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 
 from fe_cases.cases.generator.problem import Generator, Vane
-from fe_cases.studies.claims import Claim, measured
-from fe_cases.studies.refine import refine
+from fe_cases.driver.claims import Claim, measured
+from fe_cases.driver.refine import refine
 
 CITATION = "Lynch, Gherson and Lykoudis (1978)"
 

@@ -17,14 +17,14 @@ from fe_cases.cases.magnet.problem import Magnet
 from fe_cases.cases.magnet.rings import Evaluate, Rings, harmonics, pull_within, ring_fields, ring_pulls, rings_of
 from fe_cases.core.arrays import Array, norm, pair
 from fe_cases.core.errors import InputError
-from fe_cases.core.method import Level, Solution
+from fe_cases.core.method import Level, Outcome
 from fe_cases.geometry.curves import Arc
 from fe_cases.geometry.shapes import xy
 
 _REFUSAL = "the closed forms are for linear iron in a background field, {}; use the method fem"
 
 
-def solve(problem: Magnet, level: Level, previous: Solution | None) -> Solution:
+def solve(problem: Magnet, level: Level, previous: Outcome | None) -> Outcome:
     if problem.mesh or any(region.bh or region.current or any(region.remanence) for region in problem.regions):
         raise InputError(_REFUSAL.format("with no bh, current, remanence or mesh"))
     layout = Layout(problem, drawn(problem))

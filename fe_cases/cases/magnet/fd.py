@@ -19,7 +19,7 @@ from fe_cases.cases.magnet.rings import Rings, harmonics, ring_fields, ring_pull
 from fe_cases.core import limits
 from fe_cases.core.arrays import Array, dot, norm, pair
 from fe_cases.core.errors import InputError, SolveError
-from fe_cases.core.method import Level, Solution
+from fe_cases.core.method import Level, Outcome
 from fe_cases.fd.polar import PolarGrid
 from fe_cases.geometry.curves import Arc
 from fe_cases.geometry.shapes import xy
@@ -39,7 +39,7 @@ class Relaxed:
     eliminated: bool
 
 
-def solve(problem: Magnet, level: Level, previous: Solution | None) -> Solution:
+def solve(problem: Magnet, level: Level, previous: Outcome | None) -> Outcome:
     before: Relaxed | None = previous.state if previous else None
     layout, rings = (before.layout, before.rings) if before else _concentric(problem)
     grid, breaks = _grid(problem, rings, level.splits)

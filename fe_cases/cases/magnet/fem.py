@@ -17,7 +17,8 @@ from fe_cases.cases.magnet.rings import on_ovals
 from fe_cases.core import parallel
 from fe_cases.core.arrays import Array, norm
 from fe_cases.core.field import Field
-from fe_cases.core.method import Level, Solution
+from fe_cases.core.method import Level, Outcome
+from fe_cases.driver.ladders import first_degree, rising_degree
 from fe_cases.fem.probes import Probes
 from fe_cases.fem.sampling import sampled
 from fe_cases.fem.sites import Sides, Sites
@@ -26,7 +27,6 @@ from fe_cases.meshing.adaptation import near_points
 from fe_cases.meshing.mesh import Mesh
 from fe_cases.meshing.refinement import at_level, unresolved
 from fe_cases.meshing.views import lines
-from fe_cases.studies.ladders import first_degree, rising_degree
 
 _FEW = 100  # probes that get small cells from the start
 
@@ -53,7 +53,7 @@ def mesh(problem: Magnet) -> Mesh:
     return coarse_mesh(_layout(problem))
 
 
-def solve(problem: Magnet, level: Level, previous: Solution | None) -> Solution:
+def solve(problem: Magnet, level: Level, previous: Outcome | None) -> Outcome:
     before: State | None = previous.state if previous else None
     layout = before.potential.layout if before else _layout(problem)
     coarse = before.coarse if before else coarse_mesh(layout)

@@ -7,13 +7,13 @@ import numpy as np
 
 from fe_cases.cases.magnet.materials import Materials
 from fe_cases.cases.magnet.problem import Magnet, label
+from fe_cases.core.constants import MU0
 from fe_cases.core.quantity import digits
 from fe_cases.core.table import Table
+from fe_cases.driver.result import Result
 from fe_cases.figures.chart import Chart, Series
 from fe_cases.figures.page import Figure
 from fe_cases.figures.scene import Lines, Scene, Window, contours, mesh_scene, typical_range
-from fe_cases.formats.bh_header import MU0
-from fe_cases.studies.result import Result
 
 
 def summary(result: Result) -> dict[str, Table]:

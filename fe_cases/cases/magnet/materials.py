@@ -12,7 +12,7 @@ import numpy as np
 from fe_cases.cases.magnet.problem import METRES, Magnet
 from fe_cases.cases.magnet.steel import Steel, table_of
 from fe_cases.core.arrays import Array, clockwise, dot, norm
-from fe_cases.formats.bh_header import MU0
+from fe_cases.core.constants import MU0
 
 
 class Materials:

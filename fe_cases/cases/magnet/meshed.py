@@ -16,7 +16,7 @@ from fe_cases.core.arrays import Array, cross, dot, norm
 from fe_cases.core.errors import InputError
 from fe_cases.geometry.curves import Curve, Segment, points_on
 from fe_cases.geometry.nearby import components, within
-from fe_cases.geometry.regions import spelt
+from fe_cases.geometry.regions import match_name
 from fe_cases.geometry.seams import sign_change
 from fe_cases.geometry.shapes import xy
 from fe_cases.meshing.files import read_mesh
@@ -44,7 +44,7 @@ def traced(problem: Magnet) -> Drawing:
     named = read_mesh(Path(str(problem.mesh)))
     mesh, painted = named.mesh, np.full(named.mesh.regions.max() + 1, -1)
     for number, region in enumerate(problem.regions):
-        painted[named.regions[spelt(str(region.name), named.regions, f"regions.{number}.name")]] = number
+        painted[named.regions[match_name(str(region.name), named.regions, f"regions.{number}.name")]] = number
     own = painted[mesh.regions]
     other = np.where(mesh.across < 0, -1, own[mesh.across // 3])
     cell, side = np.nonzero(own[:, None] > other)

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from fe_cases.cases.magnet.problem import Magnet, Part
 from fe_cases.cases.magnet.steel import BUILT_IN
+from fe_cases.driver.claims import Claim, Measured, measured
+from fe_cases.driver.refine import refine
 from fe_cases.geometry.shapes import Annulus
-from fe_cases.studies.claims import Claim, Measured, measured
-from fe_cases.studies.refine import refine
 
 CITATION = "Caspi, Helm and Laslett (1985)"
 

@@ -9,11 +9,11 @@ import numpy as np
 from fe_cases.cases.magnet.layout import Layout
 from fe_cases.cases.magnet.problem import label
 from fe_cases.core.arrays import Array, clockwise, cross, norm
+from fe_cases.core.constants import MU0
 from fe_cases.core.errors import place
 from fe_cases.core.field import Field
-from fe_cases.core.method import Solution, Value
+from fe_cases.core.method import Outcome, Value
 from fe_cases.core.table import Table
-from fe_cases.formats.bh_header import MU0
 
 _CORNERS = 1e-3  # the share of a region's area that the peaks at its corners may take
 
@@ -45,11 +45,11 @@ def finite_energy(layout: Layout) -> bool:
 def solution(
     layout: Layout,
     found: Findings,
-    previous: Solution | None,
+    previous: Outcome | None,
     fields: Callable[[], dict[str, Field]],
     unknowns: int = 0,
     state: Any = None,
-) -> Solution:
+) -> Outcome:
     values = _values(layout, found, previous.values if previous else {}, exact=not unknowns)
     warnings, notes, rows = list(layout.warnings), list(layout.notes), []
     for probe in np.reshape(layout.problem.probes, (-1, 2))[np.isnan(found.gradients[:, 0])][:5]:
@@ -68,7 +68,7 @@ def solution(
                 "and goes on with the slope mu0; extend the table if that matters"
             )
     tables = {"iron": Table.from_rows(("region", "least_field", "greatest_field", "share_past_table"), rows)}
-    return Solution(values, unknowns, tables if rows else {}, fields, tuple(warnings), tuple(notes), state)
+    return Outcome(values, unknowns, tables if rows else {}, fields, tuple(warnings), tuple(notes), state)
 
 
 def _values(layout: Layout, found: Findings, before: dict[str, Value], exact: bool) -> dict[str, Value]:

@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from fe_cases.core.arrays import Array
+from fe_cases.core.constants import MU0
 from fe_cases.formats.bh import BhTable, read_bh
-from fe_cases.formats.bh_header import MU0
 
 BUILT_IN = "soft-steel"
 

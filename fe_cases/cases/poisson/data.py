@@ -10,8 +10,8 @@ from fe_cases.cases.poisson.problem import Poisson
 from fe_cases.core import parallel
 from fe_cases.core.arrays import Array
 from fe_cases.core.errors import InputError, place
+from fe_cases.core.expression import expression, in_plane
 from fe_cases.fem.sites import Cells
-from fe_cases.geometry.expression import expression, in_plane
 
 
 @dataclass(frozen=True)

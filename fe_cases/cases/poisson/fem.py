@@ -16,15 +16,15 @@ from fe_cases.core import parallel
 from fe_cases.core.arrays import Array, dot, norm
 from fe_cases.core.errors import InputError, place
 from fe_cases.core.field import Field
-from fe_cases.core.method import Level, Solution, Value
+from fe_cases.core.method import Level, Outcome, Value
+from fe_cases.driver.ladders import first_degree, rising_degree
 from fe_cases.fem.probes import Probes
 from fe_cases.fem.sampling import sampled
 from fe_cases.fem.sites import Sites
 from fe_cases.fem.space import Space
 from fe_cases.meshing.adaptation import near_points
 from fe_cases.meshing.mesh import Mesh
-from fe_cases.meshing.refinement import at_level, fanned, unresolved
-from fe_cases.studies.ladders import first_degree, rising_degree
+from fe_cases.meshing.refinement import at_level, narrow_singular_cells, unresolved
 
 _LARGE_FILE = 1_000_000  # bytes of a mesh that is fine enough to start from degree 1
 _PILOT_CELLS = 5000
@@ -42,7 +42,7 @@ def mesh(problem: Poisson) -> Mesh:
     return layout(problem).mesh
 
 
-def solve(problem: Poisson, level: Level, previous: Solution | None) -> Solution:
+def solve(problem: Poisson, level: Level, previous: Outcome | None) -> Outcome:
     plan: Layout = previous.state if previous else layout(problem)
     if not (previous or problem.fem.fixed or len(plan.mesh.cells) > _PILOT_CELLS):
         plan = _round_the_peak(plan)
@@ -72,7 +72,7 @@ def solve(problem: Poisson, level: Level, previous: Solution | None) -> Solution
         values |= _at_probes(plan, probes, u, w, noise * spread, size, spread / space.mesh.extent)
     warnings = [*map(partial(_jump_warning, problem), plan.jumps[:5]), *plan.oddities.warnings[:20]]
     warnings += [UNFOLLOWED] if missed > level.tolerance / 10 else []
-    return Solution(
+    return Outcome(
         values, space.unknowns, fields=partial(_fields, data, space, u), warnings=tuple(warnings), state=plan
     )
 
@@ -85,7 +85,7 @@ def _round_the_peak(plan: Layout) -> Layout:
     w = form.solved(())[0]
     tops = [(w[n], form.held.mask[n], *form.space.points[n]) for n in np.argsort(w)[-1:]]
     _, on_wall, *where = max(top for own in parallel.gathered(tops) for top in own)
-    return plan if on_wall else replace(plan, mesh=fanned(near_points(plan.mesh, np.array([where]), 2)))
+    return plan if on_wall else replace(plan, mesh=narrow_singular_cells(near_points(plan.mesh, np.array([where]), 2)))
 
 
 def _at_probes(

@@ -1,8 +1,8 @@
 """The pictures of a Poisson problem."""
 
+from fe_cases.driver.result import Result
 from fe_cases.figures.page import Figure
 from fe_cases.figures.scene import Lines, Scene, contours, mesh_scene, typical_range
-from fe_cases.studies.result import Result
 
 
 def figures(result: Result) -> dict[str, Figure]:

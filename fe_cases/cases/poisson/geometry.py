@@ -11,11 +11,11 @@ from fe_cases.cases.poisson.problem import Boundary, Poisson
 from fe_cases.core import limits
 from fe_cases.core.arrays import Array, norm
 from fe_cases.core.errors import InputError, TooLarge
+from fe_cases.core.expression import expression
 from fe_cases.geometry.curves import Arc, Segment
-from fe_cases.geometry.expression import expression
 from fe_cases.geometry.nearby import distance_to_segment
 from fe_cases.geometry.painting import Painting, origin_of
-from fe_cases.geometry.regions import spelt
+from fe_cases.geometry.regions import match_name
 from fe_cases.geometry.seams import seams
 from fe_cases.geometry.shapes import shape_of, xy
 from fe_cases.meshing.files import read_mesh
@@ -73,7 +73,7 @@ def from_file(problem: Poisson) -> tuple[Named, Array]:
     named = read_mesh(Path(problem.mesh or ""))
     mesh, entries = named.mesh, np.full(named.mesh.regions.max() + 1, -1)
     for number, region in enumerate(problem.regions):
-        entries[named.regions[spelt(region.name or "", named.regions, f"regions.{number}.name")]] = number
+        entries[named.regions[match_name(region.name or "", named.regions, f"regions.{number}.name")]] = number
     while problem.fem.size and norm(mesh.sides).max() > problem.fem.size:
         if len(mesh.cells) * 4 ** np.ceil(np.log2(norm(mesh.sides).max() / problem.fem.size)) > limits.CELLS:
             raise TooLarge(f"fem.size: it would take over {limits.CELLS:,} cells, which is the limit; make it larger")
@@ -110,7 +110,7 @@ def _named_sides(boundary: Boundary, named: Named, cell: Array, side: Array, edg
         ends = mesh.points[[mesh.cells[cell, side], mesh.cells[cell, NEXT[side]]]]
         along = distance_to_segment(ends, *(boundary.on - mesh.origin)).max(axis=0) <= 2 * NEAR * mesh.extent
         return along & edge & ~mesh.curved[cell, side]
-    name = spelt(boundary.on, ["all", *(name for name in named.curves if name[0] != "\0"), *named.regions], key)
+    name = match_name(boundary.on, ["all", *(name for name in named.curves if name[0] != "\0"), *named.regions], key)
     if name in named.curves and (name != "all" or named.regions):
         return np.isin(marks, named.curves[name])
     if name == "all":

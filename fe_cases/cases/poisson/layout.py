@@ -15,7 +15,7 @@ from fe_cases.meshing.corners import corners
 from fe_cases.meshing.locate import with_vertices, zeros_along
 from fe_cases.meshing.mapping import CORNERS, CellMap
 from fe_cases.meshing.mesh import NEXT, Mesh, Named
-from fe_cases.meshing.refinement import fanned
+from fe_cases.meshing.refinement import narrow_singular_cells
 
 _MOST_REFINED = 50  # probes that get small cells of their own
 
@@ -54,7 +54,7 @@ def layout(problem: Poisson) -> Layout:
     places = [(mesh.points[vertex] + mesh.origin, pair) for vertex, pair in met.items()]
     mesh = replace(mesh, strength=strength)
     if not problem.fem.fixed:
-        mesh = fanned(near_points(mesh, probes, 1 if len(probes) > _MOST_REFINED else 2))
+        mesh = narrow_singular_cells(near_points(mesh, probes, 1 if len(probes) > _MOST_REFINED else 2))
     return Layout(mesh, data, places, odd)
 
 

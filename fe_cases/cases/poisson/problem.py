@@ -11,10 +11,10 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from fe_cases.core import limits
 from fe_cases.core.errors import InputError, place
+from fe_cases.core.expression import PlaneFormula, expression
 from fe_cases.core.model import AnyCase, File, Flag, Model, Name, Point, Points
 from fe_cases.core.problem import FemOptions, Problem
-from fe_cases.geometry.expression import PlaneFormula, expression
-from fe_cases.geometry.regions import GroupName, Region, check_regions, spelt
+from fe_cases.geometry.regions import GroupName, Region, check_regions, match_name
 
 
 class Material(Region):
@@ -92,7 +92,7 @@ class Poisson(Problem):
         names = ["all", *(table.name for table in (*self.regions, *self.slits) if table.name)]  # type: ignore[attr-defined]
         for number, boundary in enumerate(self.boundaries):
             if isinstance(boundary.on, str) and not self.mesh:
-                spelt(boundary.on, names, f"boundaries.{number}.on")
+                match_name(boundary.on, names, f"boundaries.{number}.on")
         if all(boundary.value is None for boundary in self.boundaries):
             raise InputError("boundaries: no value is fixed anywhere, so u is not determined; give one a value")
         return self

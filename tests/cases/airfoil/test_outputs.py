@@ -7,7 +7,7 @@ import pytest
 
 import fe_cases
 from fe_cases.cases.airfoil.figures import figures
-from fe_cases.geometry.naca import naca
+from fe_cases.cases.airfoil.profiles.naca import naca
 
 
 def test_the_command_writes_xfoils_layouts_and_the_pictures(cli, tmp_path):

@@ -4,7 +4,7 @@ import signal
 from pathlib import Path
 
 from fe_cases.core.errors import InputError, SolveError, TooLarge
-from fe_cases.core.method import Solution, Value
+from fe_cases.core.method import Outcome, Value
 
 
 def solve(problem, level, previous):
@@ -35,4 +35,4 @@ def solve(problem, level, previous):
         problem.name: Value(total + h**2 + wobble, scale=1),
         "pair": Value([1 + h**2, 2 + 3 * h**2], unit="m", labels=((problem.name, "b"),)),
     }
-    return Solution(values, 4**level.splits)
+    return Outcome(values, 4**level.splits)

@@ -11,11 +11,11 @@ import numpy as np
 from fe_cases.core.problem import Problem, case_of
 from fe_cases.core.quantity import Quantity, bound, digits, listed
 from fe_cases.core.table import Table
+from fe_cases.driver.study import Study, selected
 from fe_cases.figures.page import Page
 from fe_cases.figures.variation import label_of, variation_plots
 from fe_cases.formats.output import FORMAT
-from fe_cases.studies.points import Point, numbers_of, remarks_of
-from fe_cases.studies.study import Study, selected
+from fe_cases.studies.sweep.points import Point, numbers_of, remarks_of
 
 _SHOWN = 6  # numbers of a point, in the table for people
 

@@ -9,11 +9,11 @@ from typing import Any, Self
 from fe_cases.core.problem import Problem, case_of
 from fe_cases.core.quantity import Quantity, bound, digits, entries
 from fe_cases.core.table import Table
+from fe_cases.driver.study import Study, quantities_from, selected
 from fe_cases.figures.errors import error_plots
 from fe_cases.figures.names import file_names
 from fe_cases.figures.page import Page
 from fe_cases.formats.output import FORMAT
-from fe_cases.studies.study import Study, quantities_from, selected
 
 _LEVEL = ("degree", "size", "unknowns", "seconds")
 _TREND = ("order", "rate", "richardson", "gci", "trend")

@@ -8,12 +8,12 @@ from typing import Any, Self
 
 from fe_cases.core.quantity import bound, digits
 from fe_cases.core.table import Table
+from fe_cases.driver.claims import Measured
+from fe_cases.driver.study import Study
 from fe_cases.figures.margins import margin_plot
 from fe_cases.figures.page import Page
 from fe_cases.formats.output import FORMAT
-from fe_cases.studies.claims import Measured
-from fe_cases.studies.study import Study
-from fe_cases.studies.verdicts import AGREES, MISS, NOT_JUDGED, Paper, margin, verdict
+from fe_cases.studies.verify.verdicts import AGREES, MISS, NOT_JUDGED, Paper, margin, verdict
 
 _METHODS = ("exact", "fem", "fd")
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fe_cases.studies.result import Result
+from fe_cases.driver.result import Result
 
 type Measured = tuple[float, float | None]  # a value, and its error unless the grid is fixed
 

@@ -1,14 +1,13 @@
 """A closed contour with a sharp trailing edge from the points of an airfoil, and the repairs that this took."""
 
-from dataclasses import dataclass, field
-
 import numpy as np
 
+from fe_cases.cases.airfoil.profiles.splines import corners_of, through, turns
 from fe_cases.core.arrays import Array, dot, norm
 from fe_cases.core.errors import InputError, place
+from fe_cases.core.remarks import Remarks
 from fe_cases.geometry import polygons
 from fe_cases.geometry.contours import Contour, to_complex
-from fe_cases.geometry.splines import corners_of, through, turns
 
 # Lengths are shares of the chord.
 _SAME = 1e-7
@@ -16,18 +15,6 @@ _BLUNT, _OPEN = 0.03, 0.4  # the gaps past which come a warning and a refusal
 _WEDGE = 1e-3  # radians: the least angle between the two sides, as seen from the edge
 _MOST_REPAIR = 3e-3
 _REACHES = np.geomspace(1e-6, 0.5, 300)
-
-
-@dataclass
-class Remarks:
-    """Notes say how the input was read. Warnings are repairs that may not be what its author meant."""
-
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-
-    def take(self, other: "Remarks", prefix: str) -> None:
-        self.notes += [f"{prefix}: {note}" for note in other.notes]
-        self.warnings += [f"{prefix}: {warning}" for warning in other.warnings]
 
 
 def section_through(listed: Array, remarks: Remarks) -> Contour:

@@ -12,9 +12,9 @@ from fe_cases.core.problem import Problem, case_of, part_of
 from fe_cases.core.quantity import Quantity, bound, digits, entries
 from fe_cases.core.release import VERSION
 from fe_cases.core.table import Table
+from fe_cases.driver.study import Study
 from fe_cases.figures.page import Page
 from fe_cases.formats.output import FORMAT
-from fe_cases.studies.study import Study
 
 
 @dataclass(frozen=True, repr=False)

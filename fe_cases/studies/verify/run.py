@@ -7,10 +7,10 @@ from dataclasses import replace
 from importlib import import_module
 
 from fe_cases.core.errors import InputError, SolveError, unknown
-from fe_cases.studies.refine import Progress, silent
-from fe_cases.studies.result import versions
-from fe_cases.studies.verdicts import Paper
-from fe_cases.studies.verification import Verification
+from fe_cases.driver.refine import Progress, silent
+from fe_cases.driver.result import versions
+from fe_cases.studies.verify.outcome import Verification
+from fe_cases.studies.verify.verdicts import Paper
 from fe_cases.studies.workers import Crash, shared_out, worker_count
 
 

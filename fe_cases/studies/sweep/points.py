@@ -9,8 +9,8 @@ import numpy as np
 
 from fe_cases.core.arrays import Array
 from fe_cases.core.quantity import Quantity, entries
+from fe_cases.driver.study import quantities_from
 from fe_cases.figures.variation import label_of
-from fe_cases.studies.study import quantities_from
 
 _PLACES = 3  # that a remark names
 _REMARKS = 20  # of each kind. The points keep them all.

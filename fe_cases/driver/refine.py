@@ -9,12 +9,12 @@ import numpy as np
 
 from fe_cases.core import parallel
 from fe_cases.core.errors import InputError, SolveError, TooLarge
-from fe_cases.core.method import Level, Solution, Value
+from fe_cases.core.method import Level, Outcome, Value
 from fe_cases.core.problem import Problem, case_of, options_of, part_of
 from fe_cases.core.quantity import Quantity, listed
-from fe_cases.studies.estimate import Estimate, estimate
-from fe_cases.studies.ladders import formal_order, ladder
-from fe_cases.studies.result import Result, versions
+from fe_cases.driver.estimate import Estimate, estimate
+from fe_cases.driver.ladders import formal_order, ladder
+from fe_cases.driver.result import Result, versions
 
 type Progress = Callable[[str], None]
 
@@ -24,7 +24,7 @@ _LEVELS_NEEDED = {"fem": 3, "fd": 4, "exact": 1}
 
 @dataclass(frozen=True)
 class _Attempt:
-    solution: Solution
+    solution: Outcome
     estimates: dict[str, Estimate]
     excess: float  # of the worst quantity's error over the tolerance
 
@@ -33,7 +33,7 @@ def silent(message: str) -> None:
     """Progress that goes nowhere."""
 
 
-def chosen(problem: Problem, method: str | None, tolerance: float | None) -> tuple[str, float]:
+def check_settings(problem: Problem, method: str | None, tolerance: float | None) -> tuple[str, float]:
     """The method and the tolerance, checked, with their defaults."""
     if not isinstance(problem, Problem):
         raise InputError(f"expected a problem, such as fe_cases.load() gives, not {problem!r:.60}")
@@ -45,7 +45,7 @@ def chosen(problem: Problem, method: str | None, tolerance: float | None) -> tup
     return method, float(tolerance or _TOLERANCES[method])
 
 
-def climb(problem: Problem, method: str, levels: Iterable[Level]) -> Iterator[Solution]:
+def climb(problem: Problem, method: str, levels: Iterable[Level]) -> Iterator[Outcome]:
     """The solution at each level, each starting from the one before."""
     solve, solution = part_of(problem, method).solve, None
     for level in levels:
@@ -64,12 +64,12 @@ def refine(
     fields: bool = True,
 ) -> Result:
     """Solve to the tolerance. A miss is marked in the result, with its reason among the warnings."""
-    method, tolerance = chosen(problem, method, tolerance)
+    method, tolerance = check_settings(problem, method, tolerance)
     progress(f"{case_of(problem)} by {method}")
     part_of(problem, method)  # imported off the clock
     start = time.perf_counter()
     best, fault = _search(problem, method, tolerance, progress)
-    solution = best.solution if best else Solution({})
+    solution = best.solution if best else Outcome({})
     fixed = options_of(problem, method).fixed
     quantities = {
         name: Quantity(listed(e.value), None if fixed else listed(e.error), v.unit, v.labels)
@@ -135,7 +135,7 @@ def _search(problem: Problem, method: str, tolerance: float, progress: Progress)
     return best, _shortfall(best, tolerance, reason)
 
 
-def _judged(solution: Solution, history: list[dict[str, Value]], tolerance: float, order: float | None) -> _Attempt:
+def _judged(solution: Outcome, history: list[dict[str, Value]], tolerance: float, order: float | None) -> _Attempt:
     estimates = {
         name: estimate([level[name] for level in history if name in level], solution.unknowns, order)
         for name in solution.values

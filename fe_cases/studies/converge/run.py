@@ -12,13 +12,13 @@ from fe_cases.core.method import Value
 from fe_cases.core.problem import Problem, options_of
 from fe_cases.core.quantity import Quantity, entries
 from fe_cases.core.table import Table
-from fe_cases.studies import sequences
-from fe_cases.studies.convergence import COLUMNS, Convergence
-from fe_cases.studies.estimate import estimate
-from fe_cases.studies.ladders import formal_order
-from fe_cases.studies.refine import Progress, chosen, refine, silent
-from fe_cases.studies.result import Result, versions
-from fe_cases.studies.trends import Trend, of_halving, of_rising_degree
+from fe_cases.driver.estimate import estimate
+from fe_cases.driver.ladders import formal_order
+from fe_cases.driver.refine import Progress, check_settings, refine, silent
+from fe_cases.driver.result import Result, versions
+from fe_cases.studies.converge import sequences
+from fe_cases.studies.converge.outcome import COLUMNS, Convergence
+from fe_cases.studies.converge.trends import Trend, of_halving, of_rising_degree
 
 _TIGHTER = 100  # than the method's usual tolerance
 _ROUND_OFF = 30  # times the least error that a solve may claim
@@ -34,7 +34,7 @@ def converge(
     progress: Progress = silent,
 ) -> Convergence:
     """`tolerance` is that of the reference, and of any iteration within a level."""
-    _, usual = chosen(problem, None, tolerance)
+    _, usual = check_settings(problem, None, tolerance)
     tolerance = usual if tolerance else usual / _TIGHTER
     planned = sequences.planned(problem, method, mesh, degree, levels, tolerance)
     for sequence in planned:

@@ -10,10 +10,10 @@ from typing import Any
 
 from fe_cases.core import parallel
 from fe_cases.core.errors import InputError, SolveError, TooLarge, unknown
-from fe_cases.core.method import Level, Solution, Value
+from fe_cases.core.method import Level, Outcome, Value
 from fe_cases.core.problem import FemOptions, Problem, case_of, options_of, part_of
-from fe_cases.studies.ladders import ladder, rising_degree
-from fe_cases.studies.refine import Progress, chosen
+from fe_cases.driver.ladders import ladder, rising_degree
+from fe_cases.driver.refine import Progress, check_settings
 
 _MESHES = ("uniform", "graded")
 _MOST_LEVELS, _TOP_DEGREE = 12, 14
@@ -52,7 +52,7 @@ class Sequence:
 
 def planned(problem: Problem, method: Any, mesh: Any, degree: Any, levels: Any, tolerance: float) -> list[Sequence]:
     """The sequences that a study's arguments ask for. Each of `method`, `mesh` and `degree` is one or several."""
-    methods = [chosen(problem, name, None)[0] for name in _several(method) or [None]]
+    methods = [check_settings(problem, name, None)[0] for name in _several(method) or [None]]
     meshes, degrees = [str(name).lower() for name in _several(mesh)], _several(degree)
     if "exact" in methods:
         raise InputError("exact has no mesh to refine; use fem or fd, whose errors are then measured against it")
@@ -94,7 +94,7 @@ def solve(problem: Problem, sequence: Sequence, in_full: bool, progress: Progres
                 raise SolveError("it is too coarse")
         except SolveError as error:
             sequence.warnings.append(f"{sequence.name}: level {number} failed: {error}")
-            solution = Solution({})
+            solution = Outcome({})
         except (TooLarge, MemoryError) as error:
             shortfall = str(error) or "the solve ran out of memory"
             break

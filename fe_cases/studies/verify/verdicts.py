@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import combinations
 from typing import Any, Self
 
-from fe_cases.studies.claims import Claim
+from fe_cases.driver.claims import Claim
 
 AGREES, MISS, NOT_JUDGED = "agrees", "MISS", "not judged"
 

@@ -29,7 +29,7 @@ class OutOfTime(SolveError):
     """One grid took all of `max_seconds`."""
 
 
-class Watch:
+class StepMonitor:
     """`warnings` gathers the doubts that do not stop the run."""
 
     def __init__(self, flow: Flow, start: Array) -> None:

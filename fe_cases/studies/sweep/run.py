@@ -13,11 +13,11 @@ from fe_cases.core import limits, parallel
 from fe_cases.core.errors import InputError
 from fe_cases.core.model import plain
 from fe_cases.core.problem import Problem, case_of
-from fe_cases.studies.journal import Journal, fingerprint
-from fe_cases.studies.points import Point
-from fe_cases.studies.refine import Progress, chosen, refine, silent
-from fe_cases.studies.result import versions
-from fe_cases.studies.variation import Sweep
+from fe_cases.driver.refine import Progress, check_settings, refine, silent
+from fe_cases.driver.result import versions
+from fe_cases.studies.sweep.journal import Journal, fingerprint
+from fe_cases.studies.sweep.outcome import Sweep
+from fe_cases.studies.sweep.points import Point
 from fe_cases.studies.workers import Crash, shared_out, worker_count
 
 _KEPT = ("converged", "quantities", "unknowns", "seconds", "warnings", "notes", "versions")  # of a result
@@ -34,7 +34,7 @@ def sweep(
 ) -> Sweep:
     """The last key varies fastest. `folder` keeps the finished points, for a later sweep to go on from."""
     start = time.perf_counter()
-    method, tolerance = chosen(problem, method, tolerance)
+    method, tolerance = check_settings(problem, method, tolerance)
     axes, workers, journal = _axes(vary), worker_count(workers), Journal(folder)
     grid = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
     problems: dict[str, Problem] = {}

@@ -1,0 +1,1 @@
+"""The outlines of airfoils: the analytic families, and splines through listed points."""

@@ -1,0 +1,1 @@
+"""The refinement study. `run` solves its sequences, and `outcome` is what its user gets."""
