@@ -38,3 +38,20 @@ def covers():
         assert np.all(error <= within), f"the error {error} is over {within}"
 
     return check
+
+
+@pytest.fixture(scope="session")
+def draw():
+    """The Domain of some shapes, painted in order. Its regions are "0", "1" and so on, as are their outlines."""
+    from dataclasses import replace
+
+    from fe_cases.domain.domain import Domain
+    from fe_cases.geometry.painting import painted
+    from fe_cases.geometry.regions import RegionOrHole, Slit
+
+    def domain(*shapes, size=0.5, slits=()):
+        regions = [RegionOrHole(**keys, name=str(number)) for number, keys in enumerate(shapes)]
+        drawing = painted(regions, [Slit(line=line) for line in slits])
+        return Domain.from_drawing(replace(drawing, regions={str(n): [n] for n in range(len(shapes))}), size)
+
+    return domain

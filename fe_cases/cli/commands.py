@@ -8,7 +8,7 @@ from typer import Argument, Exit, Option, Typer
 import fe_cases
 from fe_cases.cli import studies
 from fe_cases.cli.airfoil import airfoil
-from fe_cases.cli.options import Case, Json, Method, Out, Settings, Show, Tolerance
+from fe_cases.cli.options import Case, Json, Method, Out, Settings, Show, Tolerance, Wanted
 from fe_cases.cli.terminal import emit, loaded, naming, present, refusals
 from fe_cases.core.errors import InputError
 
@@ -40,6 +40,7 @@ def run(
     case: Case,
     method: Method = None,
     tolerance: Tolerance = None,
+    quantities: Wanted = None,
     settings: Settings = None,
     json: Json = False,
     out: Out = None,
@@ -50,7 +51,7 @@ def run(
     def work(progress: "Progress") -> "Page":
         from fe_cases.driver.refine import refine
 
-        problem = loaded(case, settings)
+        problem = loaded(case, settings, quantities)
         with naming(case):
             return refine(problem, method, tolerance, progress, fields=bool(out or show))._page()
 
@@ -61,6 +62,7 @@ def run(
 def compare(
     case: Case,
     tolerance: Tolerance = None,
+    quantities: Wanted = None,
     settings: Settings = None,
     json: Json = False,
     out: Out = None,
@@ -71,7 +73,7 @@ def compare(
     def work(progress: "Progress") -> "Page":
         from fe_cases.studies.compare import compare
 
-        problem = loaded(case, settings)
+        problem = loaded(case, settings, quantities)
         with naming(case):
             return compare(problem, tolerance, progress=progress)._page()
 

@@ -14,4 +14,8 @@ Settings = Annotated[
 Json = Annotated[bool, Option("--json", help="Print JSON in place of the table.")]
 Out = Annotated[Path | None, Option(metavar="DIR", help="Write result.json, tables, fields, figures and report.html.")]
 Show = Annotated[bool, Option("--show", help="Open the field in an interactive window.")]
+Wanted = Annotated[
+    list[str] | None,
+    Option("--quantity", metavar="NAME", help="Compute this one alone, and refine for it. Repeatable."),
+]
 Quantities = Annotated[list[str] | None, Option(metavar="NAME", help="Show and plot this one alone. Repeatable.")]

@@ -15,6 +15,7 @@ from typer import Exit
 
 from fe_cases.core import parallel
 from fe_cases.core.errors import InputError
+from fe_cases.core.remarks import announced, printable
 
 if TYPE_CHECKING:
     from fe_cases.core.problem import Problem
@@ -24,11 +25,12 @@ if TYPE_CHECKING:
 _BAD_INPUT, _MISSED, _INTERRUPTED = 2, 3, 130
 
 
-def loaded(case: str, settings: list[str] | None) -> "Problem":
+def loaded(case: str, settings: list[str] | None, quantities: list[str] | None = None) -> "Problem":
     from fe_cases.api import load
     from fe_cases.formats.casefile import parse_setting
 
-    return parallel.on_all(lambda: load(case, dict(map(parse_setting, settings or []))))
+    wanted = {"quantities": quantities} if quantities else {}
+    return parallel.on_all(lambda: load(case, dict(map(parse_setting, settings or [])) | wanted))
 
 
 @contextmanager
@@ -55,7 +57,8 @@ def present(work: "Callable[[Progress], Page]", command: str, json: bool, out: P
         width = shutil.get_terminal_size().columns if sys.stdout.isatty() else 400
         emit(as_json(page.record) if json else page.to_text(width, remarks=False) + "\n")
         for remark in page.remarks():
-            say(remark)
+            if remark.removeprefix("note: ") not in announced:
+                say(remark)
         if out is not None:
             with _progress() as progress, _gentle_interrupt():
                 progress(f"writing to {out}")
@@ -95,8 +98,6 @@ def emit(text: str) -> None:
 
 
 def say(message: str) -> None:
-    from fe_cases.figures.page import printable
-
     if parallel.is_root():
         print(printable(message), file=sys.stderr)
 
@@ -104,8 +105,6 @@ def say(message: str) -> None:
 @contextmanager
 def _progress() -> "Iterator[Progress]":
     """One line that rewrites itself, on a terminal alone. It leaves the cursor be, as Ctrl-C ends us at once."""
-    from fe_cases.figures.page import printable
-
     if not (sys.stderr.isatty() and parallel.is_root()):
         yield lambda message: None
         return

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 type Array = NDArray[Any]
 
 EPSILON = float(np.finfo(float).eps)
+TINY = 1e-300  # a floor under a divisor, so that 0 / 0 gives 0
 
 
 def cross(a: Array, b: Array) -> Array:
@@ -36,3 +37,16 @@ def repeated(counts: Array) -> tuple[Array, Array]:
     """Each index as often as its count says, and the number of each repeat."""
     index = np.repeat(np.arange(len(counts)), counts)
     return index, np.arange(len(index)) - (np.cumsum(counts) - counts)[index]
+
+
+def unit(a: Array) -> Array:
+    """Vectors scaled to a length of one. A zero vector stays zero."""
+    return a / np.maximum(norm(a), TINY)[..., None]
+
+
+def to_complex(points: Array) -> Array:
+    return points[..., 0] + 1j * points[..., 1]
+
+
+def to_points(z: Array) -> Array:
+    return pair(np.real(z), np.imag(z))

@@ -32,3 +32,12 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
 def place(point: Iterable[float]) -> str:
     """A point as messages give it."""
     return "(" + ", ".join(f"{x + 0.0:.9g}" for x in point) + ")"
+
+
+def match_name(name: str, known: Iterable[str], key: str) -> str:
+    """The known name that is meant. Letter case is free where it tells no two apart."""
+    names = list(dict.fromkeys(known))
+    alike = [each for each in names if each.casefold() == name.casefold()]
+    if name not in alike and len(alike) != 1:
+        raise InputError(f"{key}: {unknown('name', name, names)}")
+    return name if name in alike else alike[0]

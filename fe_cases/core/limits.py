@@ -8,6 +8,9 @@ from fe_cases.core.errors import TooLarge
 
 TEXT_BYTES = 16_000_000
 MESH_BYTES = 1_000_000_000
+NUMBER = 1e50  # the product of six such is still finite
+NAME_LENGTH = 200
+PATH_LENGTH = 4_000
 POINTS = 10_000
 REGIONS = 1_000
 EXPRESSION_LENGTH = 2_000
@@ -16,13 +19,15 @@ SWEEP_POINTS = 10_000
 CELLS = 5_000_000
 UNKNOWNS = 10_000_000
 
+_ALWAYS_FREE = 1e8  # bytes: for less, asking the system would take longer than the solve
+
 
 def require_room(unknowns: float, bytes_each: float) -> None:
     """Refuse a system that is past the limit or would not fit in memory."""
     if unknowns > UNKNOWNS:
         raise TooLarge(f"{unknowns:,.0f} unknowns are past the limit of {UNKNOWNS:,}; use a coarser mesh or grid")
     needed = unknowns * bytes_each
-    if needed > 1e8 and needed > (free := free_memory()):
+    if needed > _ALWAYS_FREE and needed > (free := free_memory()):
         raise TooLarge(
             f"{unknowns:,.0f} unknowns need about {needed / 1e9:.1f} GB of memory and {free / 1e9:.1f} GB is free; "
             "use a coarser mesh or grid"

@@ -8,7 +8,7 @@ where `previous` is the solution of the level before, or None. It may also have
 
     levels(problem, tolerance) -> Iterator[Level]    in place of the usual ladder
     ORDER                                            the formal order of `fd` (2), or a function of the problem
-    mesh(problem) -> Mesh                            the coarse mesh, for `fem`
+    domain(problem) -> Domain                        graded as the solve starts on it, for `fem`
 """
 
 from collections.abc import Callable
@@ -23,12 +23,16 @@ from fe_cases.core.table import Table
 
 @dataclass(frozen=True)
 class Level:
-    """One rung of a refinement. `splits` halves the cells of the coarse mesh or grid that many times."""
+    """One rung of a refinement. `splits` halves the cells of the coarse mesh or grid that many times.
+
+    An `adaptive` level is built on the mesh of the one before, with the cells halved that it left rough.
+    """
 
     tolerance: float
     splits: int = 0
     degree: int = 0
     layers: int = 0
+    adaptive: bool = False
 
 
 @dataclass(frozen=True)
@@ -48,7 +52,7 @@ class Value:
 
 @dataclass(frozen=True)
 class Outcome:
-    """One level, solved. Warnings are doubts about the answer; notes say how the input was read.
+    """One level, solved. Warnings say what could change the answer; notes say how the input was read.
 
     `fields` is called for the last level alone. `state` is whatever the next level wants of this one.
     """

@@ -11,6 +11,8 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from fe_cases.core import limits
 from fe_cases.core.errors import InputError, unknown
 
+_DEEPEST = 20  # levels of lists and tables: no key needs half as many, and a list that holds itself has no end
+
 _folder: ContextVar[Path] = ContextVar("folder", default=Path())
 _reading: ContextVar[bool] = ContextVar("reading", default=True)
 
@@ -42,11 +44,13 @@ def relative_to(folder: Path) -> Iterator[None]:
 def _absolute(name: str) -> str:
     if "\0" in name:
         raise InputError("a file's name cannot hold a null character")
-    return str((_folder.get() / name).resolve())
+    # A link keeps its own name, which alone says what kind of file the user means.
+    path = _folder.get() / name
+    return str(path.parent.resolve() / path.name)
 
 
 def _moderate(number: float) -> float:
-    if abs(number) > 1e50:
+    if abs(number) > limits.NUMBER:
         raise InputError(f"{number:g} is too large; numbers go up to 1e50")
     return number
 
@@ -55,14 +59,26 @@ def _lower(word: Any) -> Any:
     return word.lower() if isinstance(word, str) else word
 
 
+def listed(given: Any) -> Any:
+    """For a key that takes a list: a single item may stand for one."""
+    return given if isinstance(given, list | tuple) else [given]
+
+
+def about(description: str, unit: str = "", **rules: Any) -> Any:
+    """What a key means, for `Annotated`. The unit of a pure number is "1", and a key that is no number has none."""
+    return Field(description=description, json_schema_extra={"unit": unit}, **rules)
+
+
+LENGTH = "length"  # as a unit: that of all lengths in the model
+
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False), AfterValidator(_moderate)]
 Positive = Annotated[Number, Field(gt=0)]
 Count = Annotated[int, Field(strict=True)]
 Flag = Annotated[bool, Field(strict=True)]
 Point = tuple[Number, Number]
 Points = Annotated[tuple[Point, ...], Field(max_length=limits.POINTS)]
-Name = Annotated[str, Field(min_length=1, max_length=200)]
-File = Annotated[str, Field(min_length=1, max_length=4000), AfterValidator(_absolute)]
+Name = Annotated[str, Field(min_length=1, max_length=limits.NAME_LENGTH)]
+File = Annotated[str, Field(min_length=1, max_length=limits.PATH_LENGTH), AfterValidator(_absolute)]
 AnyCase = BeforeValidator(_lower)  # for a choice of words: Annotated[Literal[...], AnyCase]
 
 
@@ -89,7 +105,7 @@ class Model(BaseModel):
 
 def plain(value: Any, depth: int = 0) -> Any:
     """Input from Python as a case file would give it: arrays become lists, and paths strings."""
-    if depth > 20:
+    if depth > _DEEPEST:
         raise InputError("the input is nested too deeply")
     if isinstance(value, Mapping):
         return {key: plain(item, depth + 1) for key, item in value.items()}

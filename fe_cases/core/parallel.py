@@ -41,6 +41,16 @@ def summed(item: Any) -> Any:
     return sum(others, first)
 
 
+def largest(magnitudes: Any) -> float:
+    """The greatest absolute value in an array, over all ranks."""
+    return max(gathered(float(abs(magnitudes).max(initial=0.0))))
+
+
+def anywhere(test: Any) -> bool:
+    """Whether it is true on any rank."""
+    return any(gathered(bool(test)))
+
+
 def on_all[T](work: Callable[[], T]) -> T:
     """Do each rank's own work. A refusal on one rank is raised on all, so that none is left waiting."""
     if world() is None:

@@ -4,14 +4,16 @@ from collections.abc import Mapping
 from contextlib import suppress
 from importlib import import_module
 from importlib.util import find_spec
+from inspect import cleandoc
 from types import ModuleType
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, Field, PlainSerializer, ValidationError
 
+from fe_cases.core.description import described
 from fe_cases.core.errors import InputError
 from fe_cases.core.keys import assigned
-from fe_cases.core.model import Count, Model, Positive, explained, plain
+from fe_cases.core.model import LENGTH, Count, Model, Name, Positive, about, explained, listed, plain
 
 _NEEDS_FEM = (
     "the fem method needs dolfinx and gmsh, which did not load ({}). Get them through conda: "
@@ -29,7 +31,7 @@ def _as_pairs(table: Any) -> Any:
 class Options(Model):
     """What `[fem]` and `[fd]` have in common."""
 
-    max_seconds: Positive = 200.0
+    max_seconds: Annotated[Positive, about("Refinement ends before a level that could pass this.", "s")] = 200.0
 
     @property
     def fixed(self) -> bool:
@@ -48,20 +50,47 @@ class GridOptions(Options):
 
 
 class FemOptions(Options):
-    size: Positive | None = None
-    degree: Annotated[Count, Field(ge=1, le=14)] | None = None
-    layers: Annotated[Count, Field(ge=0, le=60)] | None = None
-    petsc: Annotated[tuple[tuple[str, str], ...], BeforeValidator(_as_pairs), PlainSerializer(dict)] = ()
+    size: Annotated[
+        Positive | None, about("The largest cell. It fixes the mesh, so there is one solve and no error.", LENGTH)
+    ] = None
+    degree: Annotated[
+        Annotated[Count, Field(ge=1, le=14)] | None,
+        about("Of the elements; 2 with `size`. Without `size`, it is held and the cells are halved.", "1"),
+    ] = None
+    layers: Annotated[
+        Annotated[Count, Field(ge=0, le=60)] | None,
+        about("With `size`: layers of cells round a crack's tip. Milder singular points get fewer.", "1"),
+    ] = None
+    petsc: Annotated[
+        tuple[tuple[str, str], ...],
+        BeforeValidator(_as_pairs),
+        PlainSerializer(dict),
+        about("PETSc's options for the linear solves, as a table."),
+    ] = ()
 
     @property
     def fixed(self) -> bool:
         return self.size is not None
 
 
+Fem = Annotated[FemOptions, about("Options of the finite elements.")]
+Case = about("The kind of problem, which a case file names on top.")
+Fd = about("Options of the finite differences.")
+
+
 class Problem(Model):
     """A case's input. Its methods, figures and paper are the modules beside the one that defines it."""
 
     methods: ClassVar[tuple[str, ...]]  # the default comes first
+
+    quantities: Annotated[
+        Annotated[tuple[Name, ...], Field(min_length=1), BeforeValidator(listed)] | None,
+        about("The quantities to compute. Only they steer the refinement. The default is the case's usual set."),
+    ] = None
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **options: Any) -> None:
+        cls.__doc__ = f"{cleandoc(cls.__doc__ or '')}\n\n{described(cls)}"
 
     def __init__(self, /, **keys: Any) -> None:
         try:
@@ -71,7 +100,8 @@ class Problem(Model):
 
     def to_dict(self) -> dict[str, Any]:
         """The keys of a case file, with the defaults filled in."""
-        return self.model_dump(mode="json", exclude_none=True)
+        keys = self.model_dump(mode="json", exclude_none=True)
+        return dict(sorted(keys.items(), key=lambda item: item[0] != "case"))
 
     def replace(self, changes: Mapping[str, Any]) -> Self:
         """A copy with new values for some dotted keys, such as `vanes.0.y`."""
@@ -83,6 +113,17 @@ class Problem(Model):
                 given = self.model_dump(mode="json", exclude_unset=True, exclude_none=True)
                 return type(self)(**assigned(given, changes))
             raise
+
+    def _pruned(self) -> Self:
+        """Without the keys that only quantities which are not asked for would need."""
+        probed = any(name.lower().startswith("probe_") for name in self.quantities or ["probe_"])
+        return self if probed or not hasattr(self, "probes") else self.model_copy(update={"probes": ()})
+
+
+def wants(problem: Problem, *names: str) -> bool:
+    """Whether any of these quantities is to be computed."""
+    asked = {name.casefold() for name in problem.quantities or names}
+    return any(name.casefold() in asked for name in names)
 
 
 def case_of(problem: Problem) -> str:

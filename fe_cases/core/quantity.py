@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fe_cases.core.arrays import Array
+from fe_cases.core.arrays import TINY, Array
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ def bound(error: float) -> str:
     """The error to two digits, never rounded down."""
     if math.isnan(error):
         return ""
-    if error < 1e-300:
+    if error < TINY:
         return "0"
     unit = 10.0 ** (math.floor(math.log10(error)) - 1)
     return f"{math.ceil(error / unit - 1e-9) * unit:.1e}"

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fe_cases.core.arrays import EPSILON, Array
+from fe_cases.core.arrays import EPSILON, TINY, Array
 from fe_cases.core.method import Value
 
 _SAFETY = 1.5
@@ -66,10 +66,10 @@ def _tail(values: Array, floor: Array) -> Array:
         return np.full(floor.shape, np.nan)
     before, latest = changes[-2:]
     noise = 30 * _largest(floor)
-    ratio = _largest(latest) / max(_largest(before), noise, 1e-300)
+    ratio = _largest(latest) / max(_largest(before), noise, TINY)
     if len(changes) > 2 and ratio > 0.5:
         # One small change by chance makes the next look slow; two steps show the true rate.
-        ratio = min(ratio, max(math.sqrt(_largest(latest) / max(_largest(changes[-3]), noise, 1e-300)), 0.5))
+        ratio = min(ratio, max(math.sqrt(_largest(latest) / max(_largest(changes[-3]), noise, TINY)), 0.5))
     ratio = min(ratio, _SLOWEST)
     error = np.maximum(_SAFETY * max(1.0, ratio / (1 - ratio)) * latest, _GUARD * before)
     # The numbers of one quantity come from one field, so none is far better known than the worst.

@@ -3,12 +3,12 @@
 import math
 import time
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fe_cases.core import parallel
-from fe_cases.core.errors import InputError, SolveError, TooLarge
+from fe_cases.core.errors import InputError, SolveError, TooLarge, match_name
 from fe_cases.core.method import Level, Outcome, Value
 from fe_cases.core.problem import Problem, case_of, options_of, part_of
 from fe_cases.core.quantity import Quantity, listed
@@ -24,7 +24,7 @@ _LEVELS_NEEDED = {"fem": 3, "fd": 4, "exact": 1}
 
 @dataclass(frozen=True)
 class _Attempt:
-    solution: Outcome
+    outcome: Outcome
     estimates: dict[str, Estimate]
     excess: float  # of the worst quantity's error over the tolerance
 
@@ -45,15 +45,28 @@ def check_settings(problem: Problem, method: str | None, tolerance: float | None
     return method, float(tolerance or _TOLERANCES[method])
 
 
+def solve_level(problem: Problem, method: str, level: Level, previous: Outcome | None) -> Outcome:
+    """One level, with just the quantities that the problem asks for."""
+    solve = part_of(problem, method).solve
+    outcome = solve(problem._pruned(), level, previous)
+    if not (problem.quantities and outcome.values):
+        return outcome
+    known = list(outcome.values)
+    if not {name.casefold() for name in problem.quantities} <= {name.casefold() for name in known}:
+        known = list(solve(problem.model_copy(update={"quantities": None}), level, None).values)  # for the message
+    names = [match_name(name, known, "quantities") for name in problem.quantities]
+    return replace(outcome, values={name: outcome.values[name] for name in names})
+
+
 def climb(problem: Problem, method: str, levels: Iterable[Level]) -> Iterator[Outcome]:
-    """The solution at each level, each starting from the one before."""
-    solve, solution = part_of(problem, method).solve, None
+    """The outcome of each level, each starting from the one before."""
+    outcome = None
     for level in levels:
         try:
-            solution = solve(problem, level, solution)
+            outcome = solve_level(problem, method, level, outcome)
         except MemoryError:
             raise TooLarge("the solve ran out of memory; use a coarser mesh or grid") from None
-        yield solution
+        yield outcome
 
 
 def refine(
@@ -69,16 +82,16 @@ def refine(
     part_of(problem, method)  # imported off the clock
     start = time.perf_counter()
     best, fault = _search(problem, method, tolerance, progress)
-    solution = best.solution if best else Outcome({})
+    outcome = best.outcome if best else Outcome({})
     fixed = options_of(problem, method).fixed
     quantities = {
         name: Quantity(listed(e.value), None if fixed else listed(e.error), v.unit, v.labels)
-        for (name, e), v in zip(best.estimates.items() if best else (), solution.values.values(), strict=True)
+        for (name, e), v in zip(best.estimates.items() if best else (), outcome.values.values(), strict=True)
     }
-    warnings = [*solution.warnings, *([fault] if fault else [])]
-    if best and not solution.warnings:
+    warnings = [*outcome.warnings, *([fault] if fault else [])]
+    if best and not outcome.warnings:
         warnings += [f"{name} has no finite value" for name, e in best.estimates.items() if np.isnan(e.value).any()]
-    sample = solution.fields if fields else dict
+    sample = outcome.fields if fields else dict
     if parallel.world():  # sampling is collective, so it cannot wait until one rank asks for it
         sample = sample().copy
     return Result(
@@ -87,11 +100,11 @@ def refine(
         tolerance=tolerance,
         converged=not fault,
         quantities=quantities,
-        tables=solution.tables,
-        unknowns=solution.unknowns,
+        tables=outcome.tables,
+        unknowns=outcome.unknowns,
         seconds=time.perf_counter() - start,
         warnings=tuple(warnings),
-        notes=solution.notes,
+        notes=outcome.notes,
         versions=versions(method),
         _sample=sample,
     )
@@ -106,15 +119,15 @@ def _search(problem: Problem, method: str, tolerance: float, progress: Progress)
     best, stalls, reason = None, 0, "the finest level was reached"
     start = lap = time.perf_counter()
     try:
-        for solution in climb(problem, method, ladder(problem, method, tolerance)):
-            history.append(solution.values)
-            attempt = _judged(solution, history, tolerance, order)
+        for outcome in climb(problem, method, ladder(problem, method, tolerance)):
+            history.append(outcome.values)
+            attempt = _judged(outcome, history, tolerance, order)
             if len(history) >= needed and (options.fixed or attempt.excess <= 1):
                 return attempt, ""
             stalls = stalls + 1 if best and len(history) > needed and attempt.excess > 0.9 * best.excess else 0
             best = attempt if best is None or len(history) <= needed else _better(best, attempt)
             known = f", error {attempt.excess * tolerance:.0e}" if len(history) >= 3 else ""
-            progress(f"{case_of(problem)} by {method}: {solution.unknowns:,} unknowns{known}")
+            progress(f"{case_of(problem)} by {method}: {outcome.unknowns:,} unknowns{known}")
             short = [e for e in attempt.estimates.values() if e.excess(tolerance) > 1]
             if len(history) >= needed and (method == "exact" or all(e.at_round_off for e in short)):
                 reason = "round-off allows no more"
@@ -135,12 +148,12 @@ def _search(problem: Problem, method: str, tolerance: float, progress: Progress)
     return best, _shortfall(best, tolerance, reason)
 
 
-def _judged(solution: Outcome, history: list[dict[str, Value]], tolerance: float, order: float | None) -> _Attempt:
+def _judged(outcome: Outcome, history: list[dict[str, Value]], tolerance: float, order: float | None) -> _Attempt:
     estimates = {
-        name: estimate([level[name] for level in history if name in level], solution.unknowns, order)
-        for name in solution.values
+        name: estimate([level[name] for level in history if name in level], outcome.unknowns, order)
+        for name in outcome.values
     }
-    return _Attempt(solution, estimates, max((e.excess(tolerance) for e in estimates.values()), default=0.0))
+    return _Attempt(outcome, estimates, max((e.excess(tolerance) for e in estimates.values()), default=0.0))
 
 
 def _better(best: _Attempt, latest: _Attempt) -> _Attempt:

@@ -43,6 +43,11 @@ class Result(Study):
         """The solution and its outlines as pyvista meshes, by name."""
         return {name: sampled.to_pyvista() for name, sampled in self._sample().items()}
 
+    def __getstate__(self) -> dict[str, Any]:
+        """For pickle. The solver's objects stay behind, so the fields are sampled now."""
+        state = {name: value for name, value in vars(self).items() if name != "fields"}
+        return state | {"_sample": partial(dict, self._sample())}
+
     def __getitem__(self, name: str) -> Quantity:
         if name not in self.quantities:
             raise KeyError(f"no quantity {name!r}; this result has {', '.join(self.quantities) or 'none'}")

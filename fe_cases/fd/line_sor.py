@@ -16,7 +16,7 @@ from typing import Self
 import numpy as np
 from scipy.linalg import eigvalsh_tridiagonal
 
-from fe_cases.core.arrays import Array
+from fe_cases.core.arrays import TINY, Array
 from fe_cases.fd.compiled import compiled
 from fe_cases.fd.sor import Held, Sor
 
@@ -65,7 +65,7 @@ def _slowest(x: _Axis, y: _Axis) -> float:
 def _least(bands: Array, weights: Array) -> float:
     """The least eigenvalue of a symmetric tridiagonal matrix over a diagonal one."""
     beside = bands[2, :-1] / np.sqrt(weights[:-1] * weights[1:])
-    return float(eigvalsh_tridiagonal(bands[1] / weights, beside, select="i", select_range=(0, 0), tol=1e-300)[0])
+    return float(eigvalsh_tridiagonal(bands[1] / weights, beside, select="i", select_range=(0, 0), tol=TINY)[0])
 
 
 @compiled

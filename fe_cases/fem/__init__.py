@@ -1,28 +1,3 @@
-"""High-order finite elements: dolfinx distributes and numbers, basix tabulates, NumPy integrates, PETSc solves.
+"""The engine `fem`: cell matrices from basix's tables in NumPy, condensed before PETSc. Nothing is compiled."""
 
-No form is compiled. docs/architecture.md gives the reason, and a short example.
-"""
-
-import signal
-import sys
-from contextlib import suppress
-
-from fe_cases.core.parallel import start_mpi
-
-
-def _start() -> None:
-    start_mpi()  # dolfinx must find MPI already imported
-    if "petsc4py.PETSc" in sys.modules:
-        return
-    handlers = {number: signal.getsignal(number) for number in signal.valid_signals()}
-    from petsc4py import PETSc
-
-    # PETSc would turn a closed pipe or a plain kill into a crash report.
-    PETSc.Sys.popSignalHandler()
-    for number, handler in handlers.items():
-        if handler not in (None, signal.SIG_DFL):
-            with suppress(ValueError, OSError):  # only the main thread may set one
-                signal.signal(number, handler)
-
-
-_start()
+import fe_cases.discrete  # noqa: F401 (it starts MPI and PETSc)

@@ -7,7 +7,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from fe_cases.figures.page import printable
+from fe_cases.core.remarks import printable
 
 _STYLE = {"text.parse_math": False, "axes.formatter.use_mathtext": False, "font.size": 10}  # a name is not TeX
 

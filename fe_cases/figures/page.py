@@ -1,12 +1,12 @@
 """What a command has to say, in one form that the terminal, a notebook and `--out` all read."""
 
-import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from html import escape
 from pathlib import Path
 from typing import Any, Protocol
 
+from fe_cases.core.remarks import printable
 from fe_cases.core.table import Table, text
 from fe_cases.figures.text_table import table_lines
 
@@ -50,8 +50,3 @@ class Page:
 
     def remarks(self) -> list[str]:
         return [*(f"note: {note}" for note in self.notes), *(f"warning: {warning}" for warning in self.warnings)]
-
-
-def printable(words: str) -> str:
-    """Users' text with its control characters match_name out, so that it cannot drive a terminal."""
-    return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", lambda found: ascii(found[0])[1:-1], words)

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from fe_cases.core.arrays import Array
+from fe_cases.core.remarks import printable
 from fe_cases.figures.chart import Drawing
 from fe_cases.figures.names import FIGURES, file_names
-from fe_cases.figures.page import Figure, printable
+from fe_cases.figures.page import Figure
 
 _CURVES = 10  # that colours can tell apart
 

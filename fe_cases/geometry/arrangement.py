@@ -11,12 +11,16 @@ from fe_cases.core.arrays import Array, dot, norm
 from fe_cases.geometry.curves import Arc, Segment
 from fe_cases.geometry.nearby import distance_to_segment, merged, overlapping, within
 from fe_cases.geometry.polygons import crossings
+from fe_cases.geometry.seams import sign_change
 from fe_cases.geometry.shapes import xy
 
 type Piece = Segment | Arc
 
 _TURN = 2 * math.pi
 _HALF = np.array(0.5)
+_SHORT_ARC = 0.5  # radians: round a shorter arc, a disc about its chord is a tighter bound than its whole ellipse
+_ROUND_OFF = 1.001  # on the tolerance, so that a point which was merged at that distance still lies on its curve
+_NEGLIGIBLE = 1e-9  # the second harmonic of a gap, over its first: that of two circles is only round-off
 
 
 def arranged(curves: Sequence[Piece], breaks: Array, tolerance: float) -> tuple[list[Piece], list[set[int]]]:
@@ -27,7 +31,7 @@ def arranged(curves: Sequence[Piece], breaks: Array, tolerance: float) -> tuple[
     centers, radii = ends.mean(axis=1), norm(ends[:, 1] - ends[:, 0]) / 2 + 2 * tolerance
     straight = np.array([curve.straight for curve in curves])
     for number, curve in enumerate(curves):
-        if isinstance(curve, Arc) and abs(curve.end - curve.start) > 0.5:
+        if isinstance(curve, Arc) and abs(curve.end - curve.start) > _SHORT_ARC:
             centers[number], radii[number] = curve.center, max(curve.axes) + 2 * tolerance
         elif isinstance(curve, Arc):
             radii[number] += max(curve.axes) * abs(curve.end - curve.start) / 2
@@ -40,7 +44,7 @@ def arranged(curves: Sequence[Piece], breaks: Array, tolerance: float) -> tuple[
     points = points[np.unique(merged(points, tolerance))]
 
     near, node = within(centers, radii, points)
-    on_line = distance_to_segment(points[node], ends[near, 0], ends[near, 1]) <= 1.001 * tolerance
+    on_line = distance_to_segment(points[node], ends[near, 0], ends[near, 1]) <= _ROUND_OFF * tolerance
     near, node = near[on_line | ~straight[near]], node[on_line | ~straight[near]]
     pieces: list[Piece] = []
     owners: list[set[int]] = []
@@ -66,7 +70,7 @@ def _cut(curve: Piece, points: Array, nodes: Array, tolerance: float) -> list[tu
     first, last = (nodes[norm(points[nodes] - end).argmin()] for end in curve.at(np.array([0.0, 1.0])))
     nodes = nodes[(nodes != first) & (nodes != last)]
     t = _parameters(curve, points[nodes])
-    on = (t < 1) & (norm(curve.at(t) - points[nodes]) <= 1.001 * tolerance * max(curve.axes) / min(curve.axes))
+    on = (t < 1) & (norm(curve.at(t) - points[nodes]) <= _ROUND_OFF * tolerance * max(curve.axes) / min(curve.axes))
     order = np.argsort(t[on])
     stops = zip(
         [first, *nodes[on][order], last],
@@ -103,18 +107,14 @@ def _meetings(a: Piece, b: Piece, tolerance: float) -> Array:
     def gap(angles: Array) -> Array:
         return (np.exp(1j * angles[:, None] * np.arange(3)) @ series).real
 
-    c1, c2 = series[1], series[2] if abs(series[2]) > 1e-9 * abs(series[1]) else 0
+    c1, c2 = series[1], series[2] if abs(series[2]) > _NEGLIGIBLE * abs(series[1]) else 0
     turns = np.sort(
         np.angle(np.roots([2 * c2, c1, 0, -np.conj(c1), -2 * np.conj(c2)] if c2 else [c1, 0, -np.conj(c1)]))
     )
     signs = np.sign(gap(turns)) * (np.abs(gap(turns)) > tolerance)
     crossed = signs * np.roll(signs, -1) < 0
-    low, high = turns[crossed], np.r_[turns[1:], turns[:1] + _TURN][crossed]
-    for _ in range(54 if len(low) else 0):
-        middle = (low + high) / 2
-        same = np.sign(gap(middle)) == signs[crossed]
-        low, high = np.where(same, middle, low), np.where(same, high, middle)
-    points = whole.at(np.r_[turns[signs == 0], low] / _TURN)
+    roots = sign_change(gap, turns[crossed], np.r_[turns[1:], turns[:1] + _TURN][crossed])
+    points = whole.at(np.r_[turns[signs == 0], roots] / _TURN)
     points = points[_parameters(a, points) <= 1]
     if isinstance(b, Arc):
         return points[_parameters(b, points) <= 1]

@@ -9,42 +9,14 @@ from typing import Self
 import numpy as np
 from numpy.polynomial import Chebyshev
 
-from fe_cases.core.arrays import Array, clockwise, cross, dot, norm, pair
+from fe_cases.core.arrays import TINY, Array, clockwise, cross, dot, norm, to_complex
 from fe_cases.geometry import polygons
-from fe_cases.geometry.curves import Curve, points_on
+from fe_cases.geometry.curves import Curve, Placed, points_on
 from fe_cases.geometry.nearby import distance_to_segment, within
 
 _SAMPLES = 1200
 _STEP = 1e-7  # of the parameter, for a tangent
 _FLAT = 1e-5  # radians
-
-
-def to_complex(points: Array) -> Array:
-    return points[..., 0] + 1j * points[..., 1]
-
-
-def to_points(z: Array) -> Array:
-    return pair(np.real(z), np.imag(z))
-
-
-@dataclass(frozen=True)
-class Placed:
-    """A curve under the map z -> factor z + shift."""
-
-    curve: Curve
-    factor: complex
-    shift: complex
-
-    @property
-    def straight(self) -> bool:
-        return self.curve.straight
-
-    @property
-    def knots(self) -> Array:
-        return self.curve.knots
-
-    def at(self, t: Array) -> Array:
-        return to_points(self.factor * to_complex(self.curve.at(t)) + self.shift)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +37,7 @@ class Contour:
     def normals(self, u: Array) -> Array:
         """Outward. At a corner, between those of its two sides."""
         tangents = self.at(u + _STEP) - self.at(u - _STEP)
-        return clockwise(tangents) / np.maximum(norm(tangents), 1e-300)[..., None]
+        return clockwise(tangents) / np.maximum(norm(tangents), TINY)[..., None]
 
     def spread(self, count: int, least: int = 1) -> Array:
         """About `count` parameters from start to end, closer together towards the ends of each curve."""

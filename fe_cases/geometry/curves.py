@@ -7,9 +7,11 @@ from typing import Protocol
 
 import numpy as np
 
-from fe_cases.core.arrays import Array, pair
+from fe_cases.core.arrays import Array, pair, to_complex, to_points
 
 type XY = tuple[float, float]
+
+_ROUND_OFF = 1e-9  # keeps an arc of whole quarter turns from getting one more piece
 
 
 class Curve(Protocol):
@@ -54,7 +56,7 @@ class Arc:
 
     @property
     def knots(self) -> Array:
-        return np.linspace(0, 1, max(math.ceil(abs(self.end - self.start) / (math.pi / 2) - 1e-9), 1) + 1)
+        return np.linspace(0, 1, max(math.ceil(abs(self.end - self.start) / (math.pi / 2) - _ROUND_OFF), 1) + 1)
 
     def at(self, t: Array) -> Array:
         angle = self.start + np.asarray(t) * (self.end - self.start)
@@ -74,6 +76,26 @@ class Arc:
 
     def _on_axes(self, points: Array) -> Array:
         return (points[..., 0] - self.center[0] + 1j * (points[..., 1] - self.center[1])) * np.exp(-1j * self.tilt)
+
+
+@dataclass(frozen=True)
+class Placed:
+    """A curve under the map z -> factor z + shift."""
+
+    curve: Curve
+    factor: complex
+    shift: complex
+
+    @property
+    def straight(self) -> bool:
+        return self.curve.straight
+
+    @property
+    def knots(self) -> Array:
+        return self.curve.knots
+
+    def at(self, t: Array) -> Array:
+        return to_points(self.factor * to_complex(self.curve.at(t)) + self.shift)
 
 
 def points_on(curves: Sequence[Curve], which: Array, t: Array) -> Array:

@@ -1,72 +1,126 @@
 """Shapes painted in order, later over earlier, and the curves that stay in sight."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fe_cases.core.arrays import Array, clockwise, norm
+from fe_cases.core.arrays import Array, norm
 from fe_cases.core.errors import InputError
+from fe_cases.core.remarks import Remarks
 from fe_cases.geometry.arrangement import Piece, arranged
-from fe_cases.geometry.shapes import Shape, Shaped, shape_of
+from fe_cases.geometry.curves import Segment
+from fe_cases.geometry.drawing import Drawing, onto_curves, regions_beside
+from fe_cases.geometry.precision import Precision
+from fe_cases.geometry.regions import Region, Slit, is_hole
+from fe_cases.geometry.seams import seams
+from fe_cases.geometry.shapes import Shape, center_of, corners_of, polygon, shape_of, xy
+from fe_cases.geometry.snapping import Part, snapped
 
-_TOLERANCE = 8e-10  # of the model's extent: points closer than this are one
+type Switch = Callable[[Array], Array]  # a function of points that changes sign where a formula may jump or kink
 
-
-def origin_of(tables: Sequence[Shaped]) -> Array:
-    return origin_near(np.concatenate([shape_of(table).bounds for table in tables]))
+_FEWEST_DIGITS = 1e-11  # of a model's distance from (0, 0): a smaller model has lost its shape to round-off
+_SMALLEST_MODEL = 1e-30  # the areas of the deepest layers of a smaller one would underflow
+_FAR = 4  # times its size: from this far off, a model is worked on from a point near it
 
 
 def origin_near(corners: Array) -> Array:
     """Where to work from: zero, or a round point near a model that is far from zero."""
     extent = float(np.ptp(corners, axis=0).max())
-    if extent < max(1e-11 * np.abs(corners).max(), 1e-30):
+    if extent < max(_FEWEST_DIGITS * np.abs(corners).max(), _SMALLEST_MODEL):
         raise InputError(
             "the model is too small for the digits of its coordinates; move it nearer the origin, or rescale it"
         )
     step = 2.0 ** np.ceil(np.log2(extent))
-    return np.where(np.abs(corners.mean(axis=0)) < 4 * step, 0.0, np.round(corners.mean(axis=0) / step) * step)
+    return np.where(np.abs(corners.mean(axis=0)) < _FAR * step, 0.0, np.round(corners.mean(axis=0) / step) * step)
 
 
-class Painting:
-    """`pieces` are the outlines in sight and the parts of the `lines` that lie on paint, cut where they meet.
+def painted(
+    regions: Sequence[Region],
+    slits: Sequence[Slit] = (),
+    snap: float | None = None,
+    switches: Mapping[int, Sequence[Switch]] | None = None,
+    ends: ArrayLike = (),
+    breaks: ArrayLike = (),
+) -> Drawing:
+    """The drawing of a case's shapes. A region's number is its place in the list; it is -1 outside and in a hole.
 
-    For each piece, `outlines` and `lines` hold the numbers of the shapes and lines that it is part of, and `sides` the
-    regions on its left and right. A region is the number of a shape; it is -1 outside and in a hole.
+    The name of a region stands for what is in sight of its outline, and that of a slit for its line. The `switches` of
+    a region become seams. Curves are cut at the typed `ends` of pieces, and at the `breaks`, which are as seen from
+    the origin.
     """
+    holes = {number for number, region in enumerate(regions) if is_hole(region)}
+    if len(holes) == len(regions):
+        raise InputError("every region is a hole; add one to solve on")
+    bounds = np.concatenate([shape_of(region).bounds for region in regions if not is_hole(region)])
+    origin, remarks = origin_near(bounds), Remarks()
+    precision = Precision(float(np.ptp(bounds, axis=0).max()), snap=snap)
+    shapes, lines, precision = _joined(regions, slits, origin, precision, remarks)
 
-    def __init__(
-        self, shapes: Sequence[Shape], holes: Sequence[int] = (), lines: Sequence[Piece] = (), breaks: ArrayLike = ()
-    ) -> None:
-        self._shapes, self._holes = shapes, set(holes)
-        self._bounds = np.array([shape.bounds for shape in shapes])
-        solid = np.delete(self._bounds, list(holes), axis=0).reshape(-1, 2)
-        if not len(solid):
-            raise InputError("every region is a hole; add one to solve on")
-        self.bounds = np.array([solid.min(axis=0), solid.max(axis=0)])
-        self.extent = float(np.ptp(solid, axis=0).max())
-        self.tolerance = _TOLERANCE * self.extent
-        shape = [number for number, each in enumerate(shapes) for _ in each.curves]
-        curves = [*(curve for each in shapes for curve in each.curves), *lines]
-        pieces, owners = arranged(curves, np.reshape(breaks, (-1, 2)), self.tolerance)
+    outlines = [(number, curve) for number, shape in enumerate(shapes) for curve in shape.curves]
+    cuts = [(n, Segment(xy(a), xy(b))) for n, line in enumerate(lines) for a, b in pairwise(line) if (a != b).any()]
+    guides = [
+        seam
+        for number, own in (switches or {}).items()
+        for switch in own
+        for seam in seams(lambda points, switch=switch: switch(points + origin), shapes[number].bounds)  # type: ignore[misc]
+    ]
+    drawn: list[Piece] = [curve for _, curve in (*outlines, *cuts)]
+    typed = np.reshape(ends, (-1, 2))
+    stops = onto_curves(drawn, typed, origin, precision)
+    precision.report_points(remarks, "the end of a piece", typed, norm(stops - (typed - origin)))
+    pieces, owners = arranged([*drawn, *guides], np.r_[stops, np.reshape(breaks, (-1, 2))], precision.tolerance)
 
-        # Off the middle, where symmetry likes to put a point of contact.
-        along = np.array([piece.at(np.array([0.37, 0.38, 0.39])) for piece in pieces])
-        right = clockwise(along[:, 2] - along[:, 0])
-        right *= 1.2 * self.tolerance / norm(right)[:, None]
-        sides = np.column_stack([self.paint(along[:, 1] - right), self.paint(along[:, 1] + right)])
-        drawn = np.array([max(own) >= len(shape) for own in owners])
-        kept = np.flatnonzero((sides[:, 0] != sides[:, 1]) | (drawn & (sides[:, 0] >= 0)))
-        if not len(kept):
-            raise InputError("nothing is left to solve on; every region lies under a hole")
-        self.pieces = [pieces[k] for k in kept]
-        self.sides: Array = sides[kept]
-        self.outlines = [{shape[n] for n in owners[k] if n < len(shape)} for k in kept]
-        self.lines = [{n - len(shape) for n in owners[k] if n >= len(shape)} for k in kept]
+    paint = partial(_paint, shapes, [shape.bounds for shape in shapes], holes)
+    sides = regions_beside(pieces, paint, precision.tolerance)
+    on_line = np.array([max(own) >= len(outlines) for own in owners])
+    kept = np.flatnonzero((sides[:, 0] != sides[:, 1]) | (on_line & (sides[:, 0] >= 0)))
+    if not len(kept):
+        raise InputError("nothing is left to solve on; every region lies under a hole")
 
-    def paint(self, points: Array) -> Array:
-        regions = np.full(len(points), -1)
-        for number, (shape, (low, high)) in enumerate(zip(self._shapes, self._bounds, strict=True)):
-            near = np.flatnonzero(((points >= low) & (points <= high)).all(axis=1))
-            regions[near[shape.contains(points[near])]] = -1 if number in self._holes else number
-        return regions
+    names = [*(regions[number].name for number, _ in outlines), *(slits[number].name for number, _ in cuts)]
+    edges: dict[str, list[int]] = {name: [] for name in names if name}
+    open_cuts, followed, seen = [], [], set()
+    for number, piece in enumerate(kept):
+        for name in {names[curve] for curve in owners[piece] if curve < len(drawn)}:
+            if name:
+                edges[name].append(number)
+        own = {cuts[curve - len(outlines)][0] for curve in owners[piece] if len(outlines) <= curve < len(drawn)}
+        seen |= own
+        if own and sides[piece].min() >= 0:
+            open_cuts.append(number)
+        elif on_line[piece]:
+            followed.append(number)
+    if unseen := set(range(len(slits))) - seen:
+        raise InputError(f"slits.{min(unseen)}: the slit lies outside every region; move it or leave it out")
+    return Drawing([pieces[k] for k in kept], paint, precision, origin, {}, edges, open_cuts, followed, remarks)
+
+
+def _joined(
+    regions: Sequence[Region], slits: Sequence[Slit], origin: Array, precision: Precision, remarks: Remarks
+) -> tuple[list[Shape], list[Array], Precision]:
+    """The shapes, and the points of the slits, snapped to each other and seen from the origin."""
+    parts = [
+        Part(corners_of(region), closed=True)
+        if (center := center_of(region)) is None
+        else Part(np.array([center]), curves=shape_of(region, origin).curves)
+        for region in regions
+    ]
+    parts += [Part(np.array(slit.line)) for slit in slits]
+    moves, precision = snapped(parts, origin, precision, remarks)
+    chains = [part.handles - origin + move for part, move in zip(parts, moves, strict=True)]
+    shapes = [
+        shape_of(region, origin, move[0]) if part.curves else polygon(chain)
+        for region, part, move, chain in zip(regions, parts, moves, chains, strict=False)
+    ]
+    return shapes, chains[len(regions) :], precision
+
+
+def _paint(shapes: Sequence[Shape], bounds: Sequence[Array], holes: set[int], points: Array) -> Array:
+    regions = np.full(len(points), -1)
+    for number, (shape, (low, high)) in enumerate(zip(shapes, bounds, strict=True)):
+        near = np.flatnonzero(((points >= low) & (points <= high)).all(axis=1))
+        regions[near[shape.contains(points[near])]] = -1 if number in holes else number
+    return regions

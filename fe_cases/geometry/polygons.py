@@ -5,6 +5,9 @@ import numpy as np
 from fe_cases.core.arrays import Array, cross, norm, repeated
 from fe_cases.geometry.nearby import distance_to_segment, overlapping
 
+TOUCHING = 1e-12  # of a polygon's size: the round-off of its own corners
+_BATCH = 2_000_000  # pairs of a side and a point that are held in memory at once
+
 
 def area(corners: Array) -> float:
     """Positive when anticlockwise."""
@@ -13,21 +16,25 @@ def area(corners: Array) -> float:
 
 
 def encloses(corners: Array, points: Array) -> Array:
-    """By the number of sides that a ray from each point crosses."""
-    starts, ends = corners, np.roll(corners, -1, axis=0)
+    """Which points lie inside."""
+    return winding(corners, np.roll(corners, -1, axis=0), points) != 0
+
+
+def winding(starts: Array, ends: Array, points: Array, weights: Array | float = 1.0) -> Array:
+    """How often closed chains of these sides wind anticlockwise round each point. A side counts as its weight."""
+    signs = np.sign(ends[:, 1] - starts[:, 1]) * weights
     order = np.argsort(points[:, 1])
     first, last = (
         np.searchsorted(points[order, 1], pick(starts[:, 1], ends[:, 1])) for pick in (np.minimum, np.maximum)
     )
-    crossings = np.zeros(len(points), int)
-    for sides in np.array_split(np.arange(len(corners)), 1 + (last - first).sum() // 2_000_000):
+    total = np.zeros(len(points))
+    for sides in np.array_split(np.arange(len(starts)), 1 + (last - first).sum() // _BATCH):
         side, number = repeated(last[sides] - first[sides])
         side = sides[side]
         point, chord = order[first[side] + number], ends[side] - starts[side]
-        crossings += np.bincount(
-            point[cross(chord, points[point] - starts[side]) * chord[:, 1] > 0], minlength=len(points)
-        )
-    return crossings % 2 == 1
+        crossed = cross(chord, points[point] - starts[side]) * chord[:, 1] > 0  # by a ray to the right
+        total += np.bincount(point[crossed], signs[side[crossed]], len(points))
+    return np.rint(total).astype(int)
 
 
 def crossings(a0: Array, a1: Array, b0: Array, b1: Array) -> tuple[Array, Array]:
@@ -43,9 +50,9 @@ def crossings(a0: Array, a1: Array, b0: Array, b1: Array) -> tuple[Array, Array]
 def self_contact(corners: Array) -> Array | None:
     """A point where the polygon crosses or touches itself, if there is one."""
     starts, ends = corners, np.roll(corners, -1, axis=0)
-    i, j = overlapping((starts + ends) / 2, 0.5001 * norm(ends - starts))
+    i, j = overlapping((starts + ends) / 2, (0.5 + TOUCHING**0.5) * norm(ends - starts))
     i, j = np.r_[i, j], np.r_[j, i]
     others = (i != j) & (i != (j + 1) % len(corners))
-    touching = others & (distance_to_segment(starts[i], starts[j], ends[j]) <= 1e-12 * np.ptp(corners, axis=0).max())
+    touching = others & (distance_to_segment(starts[i], starts[j], ends[j]) <= TOUCHING * np.ptp(corners, axis=0).max())
     found = np.concatenate([crossings(starts[i], ends[i], starts[j], ends[j])[1], starts[i[touching]]])
     return found[0] if len(found) else None

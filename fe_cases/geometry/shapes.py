@@ -2,21 +2,26 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
-from typing import Self
+from typing import Annotated, Self
 
 import numpy as np
 from pydantic import model_validator
 
 from fe_cases.core.arrays import Array, norm
 from fe_cases.core.errors import InputError, place
-from fe_cases.core.model import Model, Number, Point, Points, Positive
+from fe_cases.core.model import LENGTH, Model, Number, Point, Points, Positive, about
 from fe_cases.geometry import polygons
 from fe_cases.geometry.curves import XY, Arc, Segment
 
 SHAPES = ("polygon", "rectangle", "circle", "ellipse", "annulus")
+
+CLEARANCE = 1e-6  # of an open boundary's size: the least room between it and what it holds
+
+_BOUND_SAMPLES = 257  # along an arc, which then bulges between two of them by less than the margin
+_BOUND_MARGIN = 2e-4  # of the shape's size
 
 
 @dataclass(frozen=True)
@@ -29,26 +34,31 @@ class Shape:
     @property
     def bounds(self) -> Array:
         """The lowest and the highest corner of a box round it."""
-        points = np.concatenate([curve.at(np.linspace(0, 1, 2 if curve.straight else 257)) for curve in self.curves])
-        margin = 0 if all(curve.straight for curve in self.curves) else 2e-4 * np.ptp(points, axis=0).max()
+        points = np.concatenate(
+            [curve.at(np.linspace(0, 1, 2 if curve.straight else _BOUND_SAMPLES)) for curve in self.curves]
+        )
+        margin = 0 if all(curve.straight for curve in self.curves) else _BOUND_MARGIN * np.ptp(points, axis=0).max()
         return np.array([points.min(axis=0) - margin, points.max(axis=0) + margin])
 
 
+_Center = Annotated[Point, about("Its centre.", LENGTH)]
+
+
 class Circle(Model):
-    center: Point = (0.0, 0.0)
-    radius: Positive
+    center: _Center = (0.0, 0.0)
+    radius: Annotated[Positive, about("Its radius.", LENGTH)]
 
 
 class Ellipse(Model):
-    center: Point = (0.0, 0.0)
-    axes: tuple[Positive, Positive]
-    angle: Number = 0.0
+    center: _Center = (0.0, 0.0)
+    axes: Annotated[tuple[Positive, Positive], about("The two semi-axes.", LENGTH)]
+    angle: Annotated[Number, about("From the x axis to the first semi-axis, anticlockwise.", "degrees")] = 0.0
 
 
 class Annulus(Model):
-    center: Point = (0.0, 0.0)
-    radii: tuple[Number, Positive]
-    angles: tuple[Number, Number] | None = None
+    center: _Center = (0.0, 0.0)
+    radii: Annotated[tuple[Number, Positive], about("[inner, outer]. The inner one may be 0.", LENGTH)]
+    angles: Annotated[tuple[Number, Number] | None, about("[from, to], which make it a sector.", "degrees")] = None
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -62,8 +72,8 @@ class Annulus(Model):
 class Oval(Model):
     """A table that holds a circle or an ellipse."""
 
-    circle: Circle | None = None
-    ellipse: Ellipse | None = None
+    circle: Annotated[Circle | None, about("A circle.")] = None
+    ellipse: Annotated[Ellipse | None, about("An ellipse.")] = None
 
     @model_validator(mode="after")
     def _one(self) -> Self:
@@ -75,11 +85,13 @@ class Oval(Model):
 class Shaped(Model):
     """A table that holds at most one shape."""
 
-    polygon: Points | None = None
-    rectangle: tuple[Point, Point] | None = None
-    circle: Circle | None = None
-    ellipse: Ellipse | None = None
-    annulus: Annulus | None = None
+    polygon: Annotated[Points | None, about("The corners [[x, y], ...] of a polygon, in either direction.", LENGTH)] = (
+        None
+    )
+    rectangle: Annotated[tuple[Point, Point] | None, about("Two opposite corners of a rectangle.", LENGTH)] = None
+    circle: Annotated[Circle | None, about("A circle.")] = None
+    ellipse: Annotated[Ellipse | None, about("An ellipse.")] = None
+    annulus: Annotated[Annulus | None, about("A ring, or a sector of one.")] = None
 
     @model_validator(mode="after")
     def _sound(self) -> Self:
@@ -102,16 +114,26 @@ def shapes_given(table: Shaped) -> list[str]:
     return [name for name in SHAPES if getattr(table, name) is not None]
 
 
-def shape_of(table: Shaped, origin: Array | XY = (0.0, 0.0)) -> Shape:
-    """The table's shape, as seen from an origin."""
-    if table.annulus:
-        return _annulus(table.annulus, origin)
-    if table.circle or table.ellipse:
-        return oval(ellipse_of(table, origin))
+def shape_of(table: Shaped, origin: Array | XY = (0.0, 0.0), move: Array | XY = (0.0, 0.0)) -> Shape:
+    """The table's shape, as seen from an origin, and then moved."""
+    if (center := center_of(table)) is None:
+        return polygon(corners_of(table) - origin + move)
+    center = xy(np.subtract(center, origin) + move)
+    return _annulus(table.annulus, center) if table.annulus else oval(replace(ellipse_of(table), center=center))
+
+
+def center_of(table: Shaped) -> XY | None:
+    """Of a round shape."""
+    round_shape = table.circle or table.ellipse or table.annulus
+    return round_shape.center if round_shape else None
+
+
+def corners_of(table: Shaped) -> Array:
+    """Of a polygon or a rectangle."""
     if table.rectangle:
         (x0, y0), (x1, y1) = table.rectangle
-        return polygon(np.array([[x0, y0], [x1, y0], [x1, y1], [x0, y1]]) - origin)
-    return polygon(np.array(table.polygon) - origin)
+        return np.array([[x0, y0], [x1, y0], [x1, y1], [x0, y1]])
+    return _distinct(np.array(table.polygon))
 
 
 def ellipse_of(table: Shaped | Oval, origin: Array | XY = (0.0, 0.0)) -> Arc:
@@ -120,6 +142,13 @@ def ellipse_of(table: Shaped | Oval, origin: Array | XY = (0.0, 0.0)) -> Arc:
         return Arc(xy(np.subtract(table.circle.center, origin)), (table.circle.radius, table.circle.radius))
     assert table.ellipse
     return Arc(xy(np.subtract(table.ellipse.center, origin)), table.ellipse.axes, math.radians(table.ellipse.angle))
+
+
+def circle_round(points: Array, room: float) -> Arc:
+    """About the middle of the points, and this many times as large as it must be to hold them."""
+    middle = (points.min(axis=0) + points.max(axis=0)) / 2
+    radius = room * float(norm(points - middle).max())
+    return Arc(xy(middle), (radius, radius))
 
 
 def oval(ellipse: Arc) -> Shape:
@@ -140,11 +169,11 @@ def xy(point: Array) -> XY:
 def _distinct(corners: Array) -> Array:
     """Without a corner that repeats the next, or the first."""
     steps = norm(np.roll(corners, -1, axis=0) - corners)
-    return corners[steps > 1e-12 * steps.max(initial=0.0)]
+    return corners[steps > polygons.TOUCHING * steps.max(initial=0.0)]
 
 
-def _annulus(annulus: Annulus, origin: Array | XY) -> Shape:
-    center, (inner, outer) = xy(np.subtract(annulus.center, origin)), annulus.radii
+def _annulus(annulus: Annulus, center: XY) -> Shape:
+    inner, outer = annulus.radii
     first, last = annulus.angles or (0.0, 360.0)
     start, sweep = math.radians(first % 360), math.radians(last - first)
     rim, bore = (

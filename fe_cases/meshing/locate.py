@@ -1,18 +1,23 @@
-"""Places on the sides of a mesh."""
+"""Places in the cells of a mesh, and on its sides."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from fe_cases.core.arrays import Array, dot, norm
-from fe_cases.geometry.nearby import within
+from fe_cases.core.arrays import Array, cross, norm
+from fe_cases.geometry.curves import points_on
+from fe_cases.geometry.nearby import SAME_POINT, Edges, feet_on, within
 from fe_cases.geometry.seams import sign_change
-from fe_cases.meshing.mapping import CORNERS, CellMap, along_sides
-from fe_cases.meshing.mesh import NEXT, Mesh
+from fe_cases.meshing.mapping import CellMap, clipped, inverse
+from fe_cases.meshing.mesh import Mesh
 from fe_cases.meshing.refinement import split
 
-NEAR = 1e-9  # of the mesh's extent
+_BULGE = 0.25  # of its length: further than any curved side leaves its chord
+_NEWTON_STEPS = 10  # invert the map of a curved cell to round-off
+_OVERSHOOT = 0.05  # how far those steps may leave the reference triangle, beyond which the map can fold
+_SAMPLES = 65  # along a side, between which a change of sign is looked for
+_ZERO = 1e-9  # of a function's size
 
 
 @dataclass(frozen=True)
@@ -25,26 +30,72 @@ class Hits:
     share: Array
     vertex: Array
 
+    def only(self, chosen: Array) -> "Hits":
+        return Hits(*(array[chosen] for array in vars(self).values()))
 
-def tangents(mapping: CellMap, cell: Array, side: Array, share: Array) -> Array:
-    """The derivative of the place by the share."""
-    jacobians = mapping.jacobians(cell, along_sides(side, share[:, None]))[:, 0]
-    return (jacobians @ (CORNERS[NEXT] - CORNERS)[side, :, None])[..., 0]
+
+def nearest_cells(mapping: CellMap, cells: Array, points: Array) -> tuple[Array, Array, Array]:
+    """For each point: the index among `cells` of the one that holds it, its reference point, and how far outside it is.
+
+    That distance is infinite for a point that is not even near one of them.
+    """
+    holder, reference, outside = np.zeros(len(points), int), np.zeros(points.shape), np.full(len(points), np.inf)
+    if len(points):
+        point, cell = _candidates(mapping.mesh, cells, points)
+        found, misses = _inverted(mapping, cells[cell], points[point])
+        order = np.argsort(misses, kind="stable")
+        best = order[np.unique(point[order], return_index=True)[1]]
+        holder[point[best]], reference[point[best]], outside[point[best]] = cell[best], found[best], misses[best]
+    return holder, reference, outside
+
+
+def _candidates(mesh: Mesh, cells: Array, points: Array) -> tuple[Array, Array]:
+    """Pairs of a point and a cell that may hold it."""
+    corners, sides = mesh.points[mesh.cells[cells]], mesh.sides[cells]
+    lengths, centers = norm(sides), corners.mean(axis=1)
+    margins = (_BULGE * lengths * mesh.curved[cells]).max(axis=1, initial=0) + SAME_POINT * mesh.extent
+    cell, point = within(centers, norm(corners - centers[:, None]).max(axis=1, initial=0) + margins, points)
+    inward = cross(sides[cell], points[point, None] - corners[cell]) / lengths[cell]
+    near = (inward >= -margins[cell, None]).all(axis=1)
+    return point[near], cell[near]
+
+
+def _inverted(mapping: CellMap, cells: Array, points: Array) -> tuple[Array, Array]:
+    """Each point in its cell's reference coordinates, by Newton's method, and how far outside the cell it lies."""
+    first = mapping.mesh.cells[cells, 0]
+    target = ((points - mapping.mesh.anchors[first]) - mapping.mesh.offsets[first])[:, None]
+    reference = np.full(target.shape, 1 / 3)
+    for _ in range(_NEWTON_STEPS if mapping.curved[cells].any() else 1):
+        miss = target - mapping.from_corner(cells, reference)
+        step = (inverse(mapping.jacobians(cells, reference)) @ miss[..., None])[..., 0]
+        reference = clipped(reference + step, _OVERSHOOT)
+    return reference[:, 0], norm(target - mapping.from_corner(cells, clipped(reference)))[:, 0]
+
+
+def as_edges(mesh: Mesh, sides: Array) -> Edges:
+    """The sides that a [cell, side] mask names, numbered in its order, on their true curves."""
+    starts, ends = mesh.points[mesh.ends(sides)]
+    bent, tags, spans = mesh.curved[sides], mesh.facet_tags[sides], mesh.spans[sides]
+
+    def points(edge: Array, shares: Array) -> Array:
+        shares = np.broadcast_to(shares, (len(edge), shares.shape[-1]))
+        found = (1 - shares[..., None]) * starts[edge, None] + shares[..., None] * ends[edge, None]
+        own, t = edge[bent[edge]], shares[bent[edge]]
+        found[bent[edge]] = points_on(mesh.curves, tags[own], spans[own, :1] * (1 - t) + spans[own, 1:] * t)
+        return found
+
+    return points
 
 
 def on_sides(mesh: Mesh, points: Array, sides: Array) -> Hits:
     """Where points lie on the sides that a [cell, side] mask names."""
-    cell, side = np.nonzero(sides)
-    chords, mapping, reach = mesh.sides[cell, side], CellMap(mesh, 12), NEAR * mesh.extent
-    which, point = within(mesh.points[mesh.cells[cell, side]] + chords / 2, 0.6 * norm(chords) + reach, points)
-    cell, side, share = cell[which], side[which], np.full(len(which), 0.5)
-    for _ in range(7):
-        miss = points[point] - mapping.points(cell, along_sides(side, share[:, None]))[:, 0]
-        tangent = tangents(mapping, cell, side, share)
-        share = np.clip(share + dot(miss, tangent) / dot(tangent, tangent), 0, 1)
-    at_end = np.minimum(share, 1 - share) * norm(chords[which]) <= reach
-    vertex = np.where(at_end, mesh.cells[cell, (side + (share > 0.5)) % 3], -1)
-    return Hits(*(array[norm(miss) <= reach] for array in (point, cell, side, share, vertex)))
+    reach = SAME_POINT * mesh.extent
+    feet = feet_on(as_edges(mesh, sides), int(sides.sum()), points, reach)
+    cell, side = (each[feet.edge] for each in np.nonzero(sides))
+    at_end = np.minimum(feet.share, 1 - feet.share) * norm(mesh.sides[cell, side]) <= reach
+    return Hits(
+        feet.point, cell, side, feet.share, np.where(at_end, mesh.cells[cell, (side + (feet.share > 0.5)) % 3], -1)
+    )
 
 
 def with_vertices(mesh: Mesh, points: Array, sides: Callable[[Mesh], Array]) -> Mesh:
@@ -63,16 +114,15 @@ def with_vertices(mesh: Mesh, points: Array, sides: Callable[[Mesh], Array]) -> 
 
 def zeros_along(mesh: Mesh, sides: Array, f: Callable[[Array], Array]) -> Array:
     """The points of these sides at which a function of points changes sign, or comes to zero at an end."""
-    cell, side = np.nonzero(sides)
-    mapping, shares = CellMap(mesh, 12), np.linspace(0, 1, 65)
-    samples = mapping.points(cell, along_sides(side, shares))
+    edges, shares = as_edges(mesh, sides), np.linspace(0, 1, _SAMPLES)
+    samples = edges(np.arange(sides.sum()), shares)
     values = f(samples)
     sizes = np.abs(values).max(axis=1, initial=0.0)[:, None]
-    alive = sizes > 1e-9 * np.abs(np.diff(f(mesh.points))).max()  # not a side along which it is zero throughout
+    alive = sizes > _ZERO * np.abs(np.diff(f(mesh.points))).max()  # not a side along which it is zero throughout
     row, step = np.nonzero(np.diff(values > 0, axis=1) & alive)
 
     def places(share: Array) -> Array:
-        return mapping.points(cell[row], along_sides(side[row], share[:, None]))[:, 0]
+        return edges(row, share[:, None])[:, 0]
 
     crossings = places(sign_change(lambda share: f(places(share)), shares[step], shares[step + 1]))
-    return np.concatenate([crossings, samples[:, ::64][(np.abs(values[:, ::64]) <= 1e-9 * sizes) & alive]])
+    return np.concatenate([crossings, samples[:, [0, -1]][(np.abs(values[:, [0, -1]]) <= _ZERO * sizes) & alive]])

@@ -12,6 +12,7 @@ from fe_cases.core.arrays import Array
 from fe_cases.geometry.curves import points_on
 from fe_cases.meshing.mesh import NEXT, Mesh
 
+ROUGH, ACCURATE = 6, 12  # terms of a bend: enough to draw or judge a cell, and to put it on its curve to round-off
 CORNERS = np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]])
 _SLOPES = np.array([[-1.0, -1.0], [1.0, 0.0], [0.0, 1.0]])  # of the barycentric coordinates
 
@@ -28,7 +29,9 @@ class CellMap:
         if len(cell):
             s = chebyshev.chebpts1(terms)
             shares, spans = np.r_[0, 1, (1 + s) / 2], mesh.spans[cell, side]
-            true = points_on(mesh.curves, mesh.marks[cell, side], spans[:, :1] * (1 - shares) + spans[:, 1:] * shares)
+            true = points_on(
+                mesh.curves, mesh.facet_tags[cell, side], spans[:, :1] * (1 - shares) + spans[:, 1:] * shares
+            )
             off_chord = true[:, 2:] - true[:, :1] - shares[2:, None] * (true[:, 1:2] - true[:, :1])
             fit = np.linalg.inv(chebyshev.chebvander(s, terms - 1)) * 4 / (1 - s**2)
             self._bends[self._row[cell], side] = fit @ off_chord
@@ -43,6 +46,15 @@ class CellMap:
         if len(bent := np.flatnonzero(self.curved[cells])):
             steps[bent] += self._blend(reference if reference.ndim == 2 else reference[bent])[0] @ self._of(cells[bent])
         return steps
+
+    def along(self, cells: Array, sides: Array, shares: Array) -> Array:
+        """[cell, share, 2]: points along one side of each cell, at [share] or [cell, share]."""
+        return self.points(cells, along_sides(sides, shares))
+
+    def tangents(self, cells: Array, sides: Array, shares: Array) -> Array:
+        """[cell, 2]: the derivative of the place by the share, at one share of one side of each cell."""
+        jacobians = self.jacobians(cells, along_sides(sides, shares[:, None]))[:, 0]
+        return (jacobians @ (CORNERS[NEXT] - CORNERS)[sides, :, None])[..., 0]
 
     def jacobians(self, cells: Array, reference: Array) -> Array:
         """[cell, point, i, j] = dx_i / dX_j, with one point for all where every cell is straight."""
@@ -111,11 +123,11 @@ def along_sides(sides: Array, shares: Array) -> Array:
 
 def distortion(mesh: Mesh) -> Array:
     """Each cell's least Jacobian, sampled off its corners, over that of its straight form. Negative means folded."""
-    mapping, cells = CellMap(mesh, 6), np.arange(len(mesh.cells))
+    mapping, cells = CellMap(mesh, ROUGH), np.arange(len(mesh.cells))
     bent = cells[mapping.curved]
     ratio = np.ones(len(cells))
     if len(bent):
-        inside = lattice(6)[0]
-        inside = inside[barycentric(inside).max(axis=1) < 0.99]
+        inside = lattice(ROUGH)[0]
+        inside = inside[~np.isclose(barycentric(inside).max(axis=1), 1)]
         ratio[bent] = determinant(mapping.jacobians(bent, inside)).min(axis=1) / determinant(mapping._affine(bent))
     return ratio

@@ -8,10 +8,15 @@ import numpy as np
 
 from fe_cases.core.arrays import Array, cross, norm
 from fe_cases.geometry.curves import Curve, points_on
-from fe_cases.geometry.nearby import components, within
+from fe_cases.geometry.nearby import SAME_POINT, components, within
 
 NEXT = np.array([1, 2, 0])
 PREVIOUS = np.array([2, 0, 1])
+
+# These three are shares of the mesh's extent.
+STRAIGHT = 1e-7  # a shorter side of a curve of usual size bulges by less than round-off
+TANGENT = 1e-11  # along a shorter piece of any curve, a difference of two points is mostly round-off
+_ROUND_OFF = 2e-14  # in the bulge of a side, or the height of a cell
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +32,7 @@ class Mesh:
     strength: Array  # [vertex]: its share of a level's layers; 1 at a crack's tip, 0 where the solution is smooth
     cells: Array  # [cell, corner]
     regions: Array  # [cell]
-    marks: Array  # [cell, side]: the curve under it, or -1
+    facet_tags: Array  # [cell, side]: the number of the curve under it, or -1
     spans: Array  # [cell, side, 2]: that curve's parameter at the side's two ends
     curves: tuple[Curve, ...]
     origin: Array
@@ -65,13 +70,38 @@ class Mesh:
     def curved(self) -> Array:
         """[cell, side]: whether it bends by more than round-off."""
         bends = np.array([*(not curve.straight for curve in self.curves), False])
-        marked, lengths = bends[self.marks], norm(self.sides) / self.extent
-        curved, short = marked & (lengths > 1e-7), marked & (lengths <= 1e-7) & (lengths > 1e-11)
+        marked, lengths = bends[self.facet_tags], norm(self.sides) / self.extent
+        curved, short = marked & (lengths > STRAIGHT), marked & (lengths <= STRAIGHT) & (lengths > TANGENT)
         if short.any():  # these are straight unless their curve is tiny too
             spans = self.spans[short]
-            a, b, middle = points_on(self.curves, self.marks[short], np.c_[spans, spans.mean(axis=1)]).swapaxes(0, 1)
-            curved[short] = np.abs(cross(b - a, middle - a)) > 2e-14 * self.extent * norm(b - a)
+            a, b, middle = points_on(self.curves, self.facet_tags[short], np.c_[spans, spans.mean(axis=1)]).swapaxes(
+                0, 1
+            )
+            curved[short] = np.abs(cross(b - a, middle - a)) > _ROUND_OFF * self.extent * norm(b - a)
         return curved
+
+    @cached_property
+    def heights(self) -> Array:
+        """[cell]: over its longest side."""
+        return cross(self.sides[:, 0], self.sides[:, 1]) / norm(self.sides).max(axis=1)
+
+    @property
+    def empty(self) -> Array:
+        """[cell]: whether its area is no more than round-off. dolfinx would abort the process on such a cell."""
+        return cross(self.sides[:, 0], self.sides[:, 1]) <= _ROUND_OFF * norm(self.sides).max(axis=1) ** 2
+
+    @cached_property
+    def interfaces(self) -> Array:
+        """[cell, side]: whether another region lies across it."""
+        return (self.across >= 0) & (self.regions[self.across // 3] != self.regions[:, None])
+
+    def ends(self, sides: Array) -> Array:
+        """[2, side]: the vertices at which the sides of a [cell, side] mask start and end."""
+        return np.array([self.cells[sides], self.cells[:, NEXT][sides]])
+
+    def center_of(self, cell: int | np.integer) -> Array:
+        """In the user's coordinates, for a message."""
+        return self.points[self.cells[cell]].mean(axis=0) + self.origin
 
     def between(self, a: Array, b: Array) -> Array:
         """The vectors from some vertices to others."""
@@ -85,14 +115,16 @@ class Mesh:
     def singular_at(self, points: Array, strength: Array | float = 1.0) -> Self:
         """A copy that is to be graded towards the vertices at these points."""
         points = np.reshape(points, (-1, 2))
-        point, vertex = within(points, 1e-11 * self.extent, self.points)
+        point, vertex = within(points, SAME_POINT * self.extent, self.points)
         stronger = self.strength.copy()
         np.maximum.at(stronger, vertex, np.broadcast_to(strength, len(points))[point])
         return replace(self, strength=stronger)
 
     def only(self, cells: Array) -> Self:
         """A copy with just the cells of a mask."""
-        return replace(self, **{name: getattr(self, name)[cells] for name in ("cells", "regions", "marks", "spans")})
+        return replace(
+            self, **{name: getattr(self, name)[cells] for name in ("cells", "regions", "facet_tags", "spans")}
+        )
 
     def opened(self, slits: Array) -> Self:
         """A copy in which cells share a vertex only through sides that are not slits. Unused vertices go."""
@@ -108,12 +140,3 @@ class Mesh:
             strength=self.strength[old],
             cells=cells.reshape(-1, 3),
         )
-
-
-@dataclass(frozen=True)
-class Named:
-    """A mesh, and the regions and the marks that each name stands for."""
-
-    mesh: Mesh
-    regions: dict[str, list[int]]
-    curves: dict[str, list[int]]

@@ -3,22 +3,32 @@
 Across a thin gap the nodes face each other, so that its cells are long and right-angled rather than many.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
 
 from fe_cases.core import limits
-from fe_cases.core.arrays import Array, cross, dot, norm, repeated
+from fe_cases.core.arrays import TINY, Array, cross, dot, norm, repeated
 from fe_cases.core.errors import InputError, TooLarge, place
 from fe_cases.geometry.curves import Curve, points_on
-from fe_cases.geometry.nearby import distance_to_segment, merged, within
+from fe_cases.geometry.nearby import SAME_POINT, distance_to_segment, merged, within
 
 GROWTH = 0.7  # of the cell size with the distance from a small cell
-SMALLEST = 2e-9  # of an edge, over the model's extent: gmsh loses anything less
+SMALLEST = 2 * SAME_POINT  # of an edge, over the model's extent: gmsh loses anything less
 _BULGE = 0.055  # the most that an edge may leave its chord, over its length
+_UNEVEN = 1.5  # the most that the quarters of a curved edge may differ in length
+_SHORTEST_CUT = 8 * SMALLEST  # of an edge whose halves can be halved again
+_NEIGHBOURHOOD = 1.5  # times its length or room: what lies further off does not make an edge or a corner smaller
+_SLACK = 1.1  # on the size that is allowed, so that an edge of just that size is not halved
+_FLAT = 3  # times its distance: a node that is further than this from both ends of an edge sees it at a flat angle
+_TIGHT = 4  # times its bulge: the room that a curved edge needs
+_FOOT_STEPS, _TANGENT_STEP = 4, 1e-3  # of Gauss and Newton's method for the nearest place, and of its differences
+_ROUND_OFF = 1e-6  # of a count of edges
+_MOST_HALVINGS = 60  # twice what takes an edge from the model's size down to the smallest
+_MOST_ROUNDS = 200  # each gives an edge one more node to face
 _MOST_EDGES = 50 * limits.POINTS
 
 
@@ -56,11 +66,11 @@ class Outline:
     def nodes(self) -> tuple[Array, Array]:
         """The points, and each edge's two."""
         ends = self.samples[:, [0, 4]].reshape(-1, 2)
-        first, numbers = np.unique(merged(ends, 0.9 * SMALLEST * self.extent), return_inverse=True)
+        first, numbers = np.unique(merged(ends, SAME_POINT * self.extent), return_inverse=True)
         return ends[first], numbers.reshape(-1, 2)
 
     def off_chord(self, edges: Array, points: Array) -> Array:
-        return cross(self.chords[edges], points - self.samples[edges, 0]) / np.maximum(self.lengths[edges], 1e-300)
+        return cross(self.chords[edges], points - self.samples[edges, 0]) / np.maximum(self.lengths[edges], TINY)
 
     def cut(self, edges: Array, shares: Array | float = 0.5) -> Self:
         """With each of these edges in two."""
@@ -75,18 +85,23 @@ class Outline:
 def outline(curves: Sequence[Curve], sizes: Array, spots: Array, doubled: Array) -> Outline:
     """`sizes` limits each curve's edges, and each spot (x, y, size) those near it. A doubled curve gets two or more."""
     edges = _even(curves, sizes, doubled)
-    while len(bent := np.flatnonzero(_bulging(edges) & _divisible(edges))):
-        edges = edges.cut(bent)
+    edges = _halved_while(edges, _bulging)
     middles = np.column_stack([edges.samples[:, 2], edges.lengths])[edges.curved]
     spots = np.concatenate([spots, _corners(edges), middles])
-    while len(long := np.flatnonzero(_too_long(edges, spots) & _divisible(edges))):
-        edges = edges.cut(long)
-    return fitted(edges)
+    return fitted(_halved_while(edges, partial(_too_long, spots=spots)))
+
+
+def _halved_while(edges: Outline, faulty: Callable[[Outline], Array]) -> Outline:
+    for _ in range(_MOST_HALVINGS):
+        if not len(chosen := np.flatnonzero(faulty(edges) & _divisible(edges))):
+            break
+        edges = edges.cut(chosen)
+    return edges
 
 
 def fitted(edges: Outline) -> Outline:
     """With nodes that face each other across thin gaps, and edges that bulge less than the gaps are wide."""
-    for _ in range(200):
+    for _ in range(_MOST_ROUNDS):
         if len((feet := _feet(edges))[0]):
             edges = edges.cut(*feet)
         elif len(tight := _tight(edges)):
@@ -106,7 +121,7 @@ def _even(curves: Sequence[Curve], sizes: Array, doubled: Array) -> Outline:
     whole = Outline(curves, which, np.concatenate([np.column_stack([k[:-1], k[1:]]) for k in knots]))
     lengths = norm(np.diff(whole.samples, axis=1)).sum(axis=1)
     alone = (np.bincount(which)[which] == 1) & (doubled[which] | whole.curved)
-    counts = np.maximum(np.ceil(lengths / sizes[which] - 1e-6), 1 + alone)
+    counts = np.maximum(np.ceil(lengths / sizes[which] - _ROUND_OFF), 1 + alone)
     if counts.sum() > _MOST_EDGES:
         raise TooLarge(f"the outlines need over {_MOST_EDGES:,} edges; use larger cells")
     piece, number = repeated(counts.astype(int))
@@ -115,14 +130,14 @@ def _even(curves: Sequence[Curve], sizes: Array, doubled: Array) -> Outline:
 
 
 def _divisible(edges: Outline) -> Array:
-    return norm(np.diff(edges.samples, axis=1)).sum(axis=1) > 8 * SMALLEST * edges.extent
+    return norm(np.diff(edges.samples, axis=1)).sum(axis=1) > _SHORTEST_CUT * edges.extent
 
 
 def _bulging(edges: Outline) -> Array:
     every = np.arange(len(edges.which))
     bulge = np.abs([edges.off_chord(every, edges.samples[:, k]) for k in (1, 2, 3)]).max(axis=0)
     steps = norm(np.diff(edges.samples, axis=1))
-    return edges.curved & ((bulge > _BULGE * edges.lengths) | (steps.max(axis=1) > 1.5 * steps.min(axis=1)))
+    return edges.curved & ((bulge > _BULGE * edges.lengths) | (steps.max(axis=1) > _UNEVEN * steps.min(axis=1)))
 
 
 def _corners(edges: Outline) -> Array:
@@ -132,8 +147,8 @@ def _corners(edges: Outline) -> Array:
     np.minimum.at(room, ends, edges.lengths[:, None])
     corners = np.unique(ends[edges.spans == [0, 1]])
     # Whichever of an edge and a corner's room is the larger finds the other.
-    near_edge = within(edges.samples[:, 2], 1.5 * edges.lengths, points[corners])
-    near_corner = within(points[corners], 1.5 * room[corners], edges.samples[:, 2])
+    near_edge = within(edges.samples[:, 2], _NEIGHBOURHOOD * edges.lengths, points[corners])
+    near_corner = within(points[corners], _NEIGHBOURHOOD * room[corners], edges.samples[:, 2])
     edge, corner = np.r_[near_edge[0], near_corner[1]], corners[np.r_[near_edge[1], near_corner[0]]]
     apart = (ends[edge] != corner[:, None]).all(axis=1)
     edge, corner = edge[apart], corner[apart]
@@ -146,22 +161,22 @@ def _corners(edges: Outline) -> Array:
 def _too_long(edges: Outline, spots: Array) -> Array:
     edge, spot = within(edges.samples[:, 2], edges.lengths / GROWTH, spots[:, :2])
     allowed = spots[spot, 2] + GROWTH * norm(edges.samples[edge, 2] - spots[spot, :2])
-    return np.bincount(edge, edges.lengths[edge] > 1.1 * allowed, len(edges.which)) > 0
+    return np.bincount(edge, edges.lengths[edge] > _SLACK * allowed, len(edges.which)) > 0
 
 
 def _foot(edges: Outline, edge: Array, points: Array) -> tuple[Array, Array]:
     """The share of the way along each edge that is nearest to each point, and the distance."""
     start, chord = edges.samples[edge, 0], edges.chords[edge]
-    shares = np.clip(dot(points - start, chord) / np.maximum(dot(chord, chord), 1e-300), 0, 1)
+    shares = np.clip(dot(points - start, chord) / np.maximum(dot(chord, chord), TINY), 0, 1)
     gaps = norm(points - start - shares[:, None] * chord)
     bent = np.flatnonzero(edges.curved[edge])
     spans = edges.spans[edge[bent]]
-    for _ in range(4 if len(bent) else 0):
-        around = np.clip(shares[bent, None] + [-1e-3, 0, 1e-3], 0, 1)
+    for _ in range(_FOOT_STEPS if len(bent) else 0):
+        around = np.clip(shares[bent, None] + [-_TANGENT_STEP, 0, _TANGENT_STEP], 0, 1)
         near = points_on(edges.curves, edges.which[edge[bent]], spans[:, :1] * (1 - around) + spans[:, 1:] * around)
         tangent = (near[:, 2] - near[:, 0]) / (around[:, 2] - around[:, 0])[:, None]
         gaps[bent] = norm(points[bent] - near[:, 1])
-        step = dot(points[bent] - near[:, 1], tangent) / np.maximum(dot(tangent, tangent), 1e-300)
+        step = dot(points[bent] - near[:, 1], tangent) / np.maximum(dot(tangent, tangent), TINY)
         shares[bent] = np.clip(shares[bent] + step, 0, 1)
     return shares, gaps
 
@@ -169,23 +184,23 @@ def _foot(edges: Outline, edge: Array, points: Array) -> tuple[Array, Array]:
 def _feet(edges: Outline) -> tuple[Array, Array]:
     """The edges that some node sees at a very flat angle, and where the worst such node faces each."""
     points, ends = edges.nodes
-    edge, node = within(edges.samples[:, 2], 0.52 * edges.lengths, points)
+    edge, node = within(edges.samples[:, 2], (0.5 + _BULGE / 2) * edges.lengths, points)
     apart = (ends[edge] != node[:, None]).all(axis=1)
     edge, node = edge[apart], node[apart]
     shares, gaps = _foot(edges, edge, points[node])
     margin = np.minimum(shares, 1 - shares) * edges.lengths[edge]
-    flat = np.flatnonzero((margin > 3 * gaps) & (margin > 4 * SMALLEST * edges.extent))
+    flat = np.flatnonzero((margin > _FLAT * gaps) & (margin > _SHORTEST_CUT / 2 * edges.extent))
     flat = flat[np.argsort(-margin[flat], kind="stable")]
     chosen = flat[np.unique(edge[flat], return_index=True)[1]]
     return edge[chosen], shares[chosen]
 
 
 def _tight(edges: Outline) -> Array:
-    """The curved edges that bulge by over a quarter of the way to another edge."""
+    """The curved edges that bulge too near another edge."""
     bent, ends = np.flatnonzero(edges.curved & _divisible(edges)), edges.nodes[1]
     edge, other = within(edges.samples[bent, 2], 0.5 * edges.lengths[bent], edges.samples[:, 2])
     edge = bent[edge]
     apart = (ends[edge, :, None] != ends[other, None, :]).all(axis=(1, 2))
     edge, other = edge[apart], other[apart]
     gaps = _foot(edges, edge, edges.samples[other, 2])[1]
-    return np.unique(edge[4 * np.abs(edges.off_chord(edge, edges.samples[edge, 2])) > gaps])
+    return np.unique(edge[_TIGHT * np.abs(edges.off_chord(edge, edges.samples[edge, 2])) > gaps])

@@ -9,11 +9,14 @@ from fe_cases.core.arrays import Array, dot, norm, repeated
 from fe_cases.core.errors import TooLarge
 from fe_cases.core.method import Level
 from fe_cases.geometry.curves import points_on
-from fe_cases.meshing.mesh import NEXT, PREVIOUS, Mesh
+from fe_cases.meshing.mesh import NEXT, PREVIOUS, TANGENT, Mesh
 
 RATIO = 0.3  # of one layer to the one outside it
-_NEEDLE = 0.15  # a cell's shortest side over its longest
-_WIDEST = np.radians(80)
+_NEEDLE = 0.15  # a cell's shortest side over its longest, below which it is a needle
+_WIDEST = np.radians(80)  # of a cell at a singular point: layers in a wider wedge converge slowly
+_NARROWINGS = 3  # halvings bring any corner of a cell under that
+_ROUNDED_DOWN = 1e-3  # of a layer: exponents are rounded down a little, which must not cost a whole one
+_TIE = 1e-9  # two spokes whose lengths differ by less are equal, so that round-off does not pick the diagonal
 _MOST_LAYERS = 200  # beyond this the area of a cell would underflow
 
 # The children of a cell by the number of its sides that are halved, which come first.
@@ -39,7 +42,7 @@ def at_level(mesh: Mesh, level: Level) -> Mesh:
 
 def depths(mesh: Mesh, layers: int) -> Array:
     """The layers round each vertex."""
-    return np.minimum(np.ceil(layers * mesh.strength - 1e-3), _MOST_LAYERS).astype(int)
+    return np.minimum(np.ceil(layers * mesh.strength - _ROUNDED_DOWN), _MOST_LAYERS).astype(int)
 
 
 def unresolved(mesh: Mesh, layers: int) -> float:
@@ -92,11 +95,11 @@ def _closed(mesh: Mesh, chosen: Array) -> Array:
 
 
 def narrow_singular_cells(mesh: Mesh) -> Mesh:
-    """With at most one singular corner to a cell, and a narrow one: layers in a wide wedge converge slowly."""
+    """With at most one singular corner to a cell, and a narrow one."""
     singular = mesh.strength[mesh.cells] > 0
     if (shared := singular & singular[:, NEXT]).any():
         mesh = split(mesh, shared)
-    for _ in range(3):
+    for _ in range(_NARROWINGS):
         cell, corner = np.nonzero(mesh.strength[mesh.cells])
         out, back = mesh.sides[cell, corner], -mesh.sides[cell, PREVIOUS[corner]]
         wide = dot(out, back) < np.cos(_WIDEST) * norm(out) * norm(back)
@@ -137,7 +140,7 @@ def graded(mesh: Mesh, layers: int) -> Mesh:
     fans = np.arange(len(cell))
     broods = [brood(fans, (tip, _CORNERS[corner]), node(fans, 0, depth[tip]), node(fans, 1, depth[tip]))]
     fan, ring = repeated(depth[tip])
-    longer = (norm(mesh.sides[cell, corner]) > norm(mesh.sides[cell, PREVIOUS[corner]]) * (1 + 1e-9))[fan]
+    longer = (norm(mesh.sides[cell, corner]) > norm(mesh.sides[cell, PREVIOUS[corner]]) * (1 + _TIE))[fan]
     for chosen, triangles in ((longer, ((0, 1, 2), (0, 2, 3))), (~longer, ((0, 1, 3), (1, 2, 3)))):  # short diagonal
         f, r = fan[chosen], ring[chosen]
         trapezoid = [node(f, 0, r + 1), node(f, 0, r), node(f, 1, r), node(f, 1, r + 1)]
@@ -152,21 +155,21 @@ def _on_sides(mesh: Mesh, cell: Array, side: Array, end: Array, share: Array) ->
     if len(bent := np.flatnonzero(mesh.curved[cell, side])):
         c, s, e = cell[bent], side[bent], end[bent]
         start, span = mesh.spans[c, s, e], mesh.spans[c, s, 1 - e] - mesh.spans[c, s, e]
-        # Closer to the end than this, a difference of two points is mostly round-off, and the curve is its tangent.
-        reach = np.maximum(share[bent], 1e-11 * mesh.extent / norm(mesh.sides[c, s]))
-        ends = points_on(mesh.curves, mesh.marks[c, s], np.column_stack([start, start + reach * span]))
+        # Very close to the end, the curve is its tangent.
+        reach = np.maximum(share[bent], TANGENT * mesh.extent / norm(mesh.sides[c, s]))
+        ends = points_on(mesh.curves, mesh.facet_tags[c, s], np.column_stack([start, start + reach * span]))
         step[bent] = (ends[:, 1] - ends[:, 0]) * (share[bent] / reach)[:, None]
     return mesh.anchors[near], mesh.offsets[near] + step
 
 
 def _divided(mesh: Mesh, vertices: tuple[Array, Array], broods: list[_Brood]) -> Mesh:
-    """The mesh with children in place of their parents, whose marks they inherit."""
+    """The mesh with children in place of their parents, whose tags they inherit."""
     parents, cells, corners = (np.concatenate(part) for part in zip(*broods, strict=True))
-    marks, spans = np.full((len(cells), 3), -1), np.zeros((len(cells), 3, 2))
+    tags, spans = np.full((len(cells), 3), -1), np.zeros((len(cells), 3, 2))
     for side in range(3):
         on = corners[:, :, PREVIOUS[side]] == 0
-        child, own = np.nonzero(on & on[:, NEXT] & (mesh.marks[parents, side] >= 0)[:, None])
-        marks[child, own] = mesh.marks[parents[child], side]
+        child, own = np.nonzero(on & on[:, NEXT] & (mesh.facet_tags[parents, side] >= 0)[:, None])
+        tags[child, own] = mesh.facet_tags[parents[child], side]
         for end, at in enumerate((own, NEXT[own])):
             weights = corners[child, at][:, [side, NEXT[side]]]
             spans[child, own, end] = np.sum(weights * mesh.spans[parents[child], side], axis=1)
@@ -179,6 +182,6 @@ def _divided(mesh: Mesh, vertices: tuple[Array, Array], broods: list[_Brood]) ->
         strength=np.concatenate([mesh.strength, np.zeros(len(vertices[0]))]),
         cells=np.concatenate([mesh.cells[kept], cells]),
         regions=np.concatenate([mesh.regions[kept], mesh.regions[parents]]),
-        marks=np.concatenate([mesh.marks[kept], marks]),
+        facet_tags=np.concatenate([mesh.facet_tags[kept], tags]),
         spans=np.concatenate([mesh.spans[kept], spans]),
     )

@@ -1,6 +1,5 @@
 """A coarse mesh between curves, by gmsh."""
 
-from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -11,13 +10,16 @@ from numpy.typing import ArrayLike
 from fe_cases.core import limits, parallel
 from fe_cases.core.arrays import Array, cross
 from fe_cases.core.errors import InputError, TooLarge, place
-from fe_cases.geometry.curves import Curve
+from fe_cases.geometry.drawing import Drawing, Paint
 from fe_cases.meshing.mapping import distortion
 from fe_cases.meshing.mesh import NEXT, Mesh
 from fe_cases.meshing.outline import GROWTH, Outline, fitted, outline
 from fe_cases.meshing.session import gmsh_model
 
-_SOUND = 0.14  # of `distortion`; the cell in the cusp between two touching curves has 1/6 at any size
+COARSEST = 1 / 3  # of a model's extent: its largest cell, as a rule. A high degree serves better than more cells.
+SOUND = 0.14  # of `distortion`; the cell in the cusp between two touching curves has 1/6 at any size
+_ATTEMPTS = 8  # each halves the curved sides of the cells that were not sound
+_DENSITY = 2.3  # equilateral triangles in a square of their side
 _OPTIONS = {
     "Mesh.Algorithm": 6,
     "Mesh.ElementOrder": 1,
@@ -35,41 +37,32 @@ _OPTIONS = {
 }
 
 
-def triangulate(
-    curves: Sequence[Curve],
-    paint: Callable[[Array], Array],
-    size: float,
-    *,
-    sizes: ArrayLike | None = None,
-    spots: ArrayLike = (),
-    slits: Sequence[int] = (),
-    origin: ArrayLike = (0.0, 0.0),
-) -> Mesh:
-    """Mesh what lies between curves that meet only at their ends.
+def triangulate(drawing: Drawing, size: float, sizes: ArrayLike | None = None, spots: ArrayLike = ()) -> Mesh:
+    """Mesh what a drawing paints. The tag of a side is the number of the curve that it lies on.
 
-    `paint` gives the region of points, or -1 for those outside. Cells are at most `size`; smaller ones lie along each
-    curve as `sizes` says and at each of the `spots` (x, y, size). The curves numbered in `slits` get two sides.
+    Cells are at most `size`. Smaller ones lie along each curve as `sizes` says, and at the `spots` (x, y, size).
     """
+    curves, paint, slits, origin = drawing.curves, drawing.paint, drawing.slits, drawing.origin
     along = np.minimum(size if sizes is None else np.asarray(sizes), np.full(len(curves), size))
     small = np.reshape(np.asarray(spots, dtype=float), (-1, 3))
 
     def build() -> Mesh:
         edges = outline(curves, along, small, np.isin(np.arange(len(curves)), slits))
-        for _ in range(8):
+        for _ in range(_ATTEMPTS):
             mesh, under = _painted(edges, paint, size, small)
             quality = distortion(mesh)
-            if quality.min() > _SOUND:
+            if quality.min() > SOUND:
                 break
-            edges = fitted(edges.cut(np.unique(under[mesh.curved & (quality <= _SOUND)[:, None]])))
+            edges = fitted(edges.cut(np.unique(under[mesh.curved & (quality <= SOUND)[:, None]])))
         if quality.min() <= 0:
-            where = place(mesh.points[mesh.cells[quality.argmin()]].mean(axis=0) + origin)
+            where = place(mesh.center_of(quality.argmin()) + origin)
             raise InputError(f"the curves near {where} are too close to mesh; part them or let them overlap")
-        return replace(mesh.opened(np.isin(mesh.marks, slits)), origin=np.asarray(origin, dtype=float))
+        return replace(mesh.opened(np.isin(mesh.facet_tags, slits)), origin=np.asarray(origin, dtype=float))
 
     return parallel.on_root(build)
 
 
-def _painted(edges: Outline, paint: Callable[[Array], Array], size: float, spots: Array) -> tuple[Mesh, Array]:
+def _painted(edges: Outline, paint: Paint, size: float, spots: Array) -> tuple[Mesh, Array]:
     """The cells inside, and the outline's edge under each of their sides."""
     points, cells = _filled(edges, size, spots)
     ends = edges.nodes[1]
@@ -79,13 +72,13 @@ def _painted(edges: Outline, paint: Callable[[Array], Array], size: float, spots
         raise InputError(f"the outlines near {place(edges.samples[lost[0], 2])} cross or nearly touch; part them")
     order = np.argsort(keys)
     under = order[np.minimum(np.searchsorted(keys[order], wanted), len(keys) - 1)]
-    marks = np.where(keys[under] == wanted, edges.which[under], -1)
+    tags = np.where(keys[under] == wanted, edges.which[under], -1)
     spans = np.where((ends[under, 0] == cells)[..., None], edges.spans[under], edges.spans[under, ::-1])
     zeros = np.zeros_like(points)
-    box = Mesh(points, zeros, zeros[:, 0], cells, cells[:, 0], marks, spans, tuple(edges.curves), np.zeros(2))
+    box = Mesh(points, zeros, zeros[:, 0], cells, cells[:, 0], tags, spans, tuple(edges.curves), np.zeros(2))
 
     # A part's largest cell speaks for it: a small one may lie between a curve and its chord.
-    parts = box.parts(marks >= 0)
+    parts = box.parts(tags >= 0)
     by_area = np.argsort(-cross(box.sides[:, 0], box.sides[:, 1]), kind="stable")
     names, largest = np.unique(parts[by_area], return_index=True)
     regions = np.asarray(paint(points[cells[by_area[largest]]].mean(axis=1)))[np.searchsorted(names, parts)]
@@ -100,7 +93,7 @@ def _filled(edges: Outline, size: float, spots: Array) -> tuple[Array, Array]:
     nodes, ends = edges.nodes
     low, high = edges.samples.min(axis=(0, 1)), edges.samples.max(axis=(0, 1))
     middle, unit = (low + high) / 2, edges.extent
-    if (count := 2.3 * np.prod(high - low) / size**2) > limits.CELLS:
+    if (count := _DENSITY * np.prod(high - low) / size**2) > limits.CELLS:
         raise TooLarge(
             f"cells of {size:g} would number {count:,.0f}, past the limit of {limits.CELLS:,}; use larger ones"
         )

@@ -6,22 +6,24 @@ import numpy as np
 
 from fe_cases.core.arrays import Array
 from fe_cases.core.field import Field
-from fe_cases.meshing.mapping import CellMap, along_sides
+from fe_cases.meshing.mapping import ROUGH, CellMap, along_sides
 from fe_cases.meshing.mesh import Mesh
+
+_BEND_POINTS = 9  # along a side, which then looks smooth
+_MANY_SIDES = 100_000  # with more, each is too short on a screen to show its bend
 
 
 def lines(mesh: Mesh, sides: Array | None = None) -> Field:
     """The sides that a [cell, side] mask names, or all of them, bent as they are."""
     chosen = np.flatnonzero(np.ones(mesh.cells.size) if sides is None else sides)
     cell, side = np.divmod(chosen[np.unique(mesh.edges.ravel()[chosen], return_index=True)[1]], 3)
-    shares = np.linspace(0, 1, 9 if mesh.curved.any() and len(cell) < 100_000 else 2)
-    return Field.of_lines(CellMap(mesh, 6).points(cell, along_sides(side, shares)) + mesh.origin)
+    shares = np.linspace(0, 1, _BEND_POINTS if mesh.curved.any() and len(cell) < _MANY_SIDES else 2)
+    return Field.of_lines(CellMap(mesh, ROUGH).along(cell, side, shares) + mesh.origin)
 
 
 def views(mesh: Mesh) -> dict[str, Field]:
     """The fields that every `fem` result has: the cells' edges, and the outlines of the model."""
-    other = mesh.regions[mesh.across // 3]
-    return {"mesh": lines(mesh), "outline": lines(mesh, (mesh.across < 0) | (other != mesh.regions[:, None]))}
+    return {"mesh": lines(mesh), "outline": lines(mesh, (mesh.across < 0) | mesh.interfaces)}
 
 
 def write_mesh(mesh: Mesh, path: Path) -> None:
@@ -29,7 +31,7 @@ def write_mesh(mesh: Mesh, path: Path) -> None:
     import meshio
 
     points, triangles = mesh.points, mesh.cells
-    cell, side = np.nonzero(mesh.marks >= 0)
+    cell, side = np.nonzero(mesh.facet_tags >= 0)
     once = np.unique(mesh.edges[cell, side], return_index=True)[1]
     cell, side = cell[once], side[once]
     segments = np.column_stack([triangles[cell, side], triangles[cell, (side + 1) % 3]])
@@ -40,7 +42,7 @@ def write_mesh(mesh: Mesh, path: Path) -> None:
         triangles = np.column_stack([triangles, len(points) + mesh.edges])
         segments = np.column_stack([segments, len(points) + mesh.edges[cell, side]])
         points, kinds = np.concatenate([points, middles]), ["triangle6", "line3"]
-    tags = [mesh.regions + 1, mesh.marks[cell, side] + 1]
+    tags = [mesh.regions + 1, mesh.facet_tags[cell, side] + 1]
     blocks = list(zip(kinds, (triangles, segments), strict=True))
     in_space = np.column_stack([points + mesh.origin, np.zeros(len(points))])
     saved = meshio.Mesh(in_space, blocks, cell_data={"gmsh:physical": tags, "gmsh:geometrical": tags})

@@ -21,11 +21,10 @@ def preview(problem: Problem, tolerance: float | None, suffix: str) -> Page:
         raise InputError(f"{case_of(problem)} is solved on a grid, and has no mesh")
     method = part_of(problem, "fem")
     from fe_cases.figures.scene import mesh_scene
-    from fe_cases.meshing.refinement import at_level
     from fe_cases.meshing.views import views, write_mesh
 
     level = next(ladder(problem, *check_settings(problem, "fem", tolerance)))
-    mesh = at_level(method.mesh(problem), replace(level, layers=min(level.layers, _DRAWN_LAYERS)))
+    mesh = method.domain(problem).at_level(replace(level, layers=min(level.layers, _DRAWN_LAYERS))).mesh
     counts = {"cells": len(mesh.cells), "vertices": len(mesh.points), "singular_points": int((mesh.strength > 0).sum())}
 
     def figures() -> dict[str, Figure]:

@@ -3,43 +3,39 @@ import pytest
 
 from fe_cases.core.arrays import dot
 from fe_cases.core.errors import SolveError
+from fe_cases.discrete.quadrature import CellQuadrature
+from fe_cases.discrete.space import Space
+from fe_cases.fem.assembly import flux_load, stiffness
 from fe_cases.fem.newton import downhill, newton
-from fe_cases.fem.sites import Cells
-from fe_cases.fem.space import Space
 from fe_cases.fem.system import System
-from fe_cases.geometry.shapes import polygon
-from fe_cases.meshing.triangulate import triangulate
 
 
-def soap_film(steps):
+def soap_film(draw, steps):
     """Scherk's minimal surface, from a flat start where undamped Newton diverges."""
-    square = polygon(np.array([[-1.2, -1.2], [1.2, -1.2], [1.2, 1.2], [-1.2, 1.2]]))
-    space = Space(triangulate(square.curves, lambda points: square.contains(points) - 1, 0.4), 7)
-    cells, fixed = Cells(space), space.on(space.mesh.across < 0)
+    space = Space(draw({"rectangle": [[-1.2, -1.2], [1.2, 1.2]]}, size=0.4).mesh, 7)
+    cells, fixed = CellQuadrature(space), space.locate_nodes(space.mesh.across < 0)
     exact = np.log(np.cos(space.points[:, 0]) / np.cos(space.points[:, 1]))
 
     def residual(u):
         g = cells.gradients(u)
-        return cells.flux_load(g / np.sqrt(1 + dot(g, g))[..., None])
+        return flux_load(cells, g / np.sqrt(1 + dot(g, g))[..., None])
 
     def linearised(u):
         g = cells.gradients(u)
         stretch = (1 + dot(g, g))[..., None, None]
         return System(
-            space, cells.stiffness((np.eye(2) - g[..., None] * g[..., None, :] / stretch) / stretch**0.5), fixed
+            space, stiffness(cells, (np.eye(2) - g[..., None] * g[..., None, :] / stretch) / stretch**0.5), fixed
         )
 
-    u = newton(
-        space, exact * fixed, residual, linearised, downhill(residual), lambda u, step: abs(step).max() < 1e-9, steps
-    )
+    u = newton(exact * fixed, residual, linearised, downhill(residual), lambda u, step: abs(step).max() < 1e-9, steps)
     return u, exact
 
 
-def test_a_convex_problem_converges_from_afar():
-    u, exact = soap_film(60)
+def test_a_convex_problem_converges_from_afar(draw):
+    u, exact = soap_film(draw, 60)
     assert u == pytest.approx(exact, abs=1e-5)
 
 
-def test_running_out_of_steps_is_an_error():
+def test_running_out_of_steps_is_an_error(draw):
     with pytest.raises(SolveError, match="did not settle in 2 steps"):
-        soap_film(2)
+        soap_film(draw, 2)

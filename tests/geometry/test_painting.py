@@ -5,11 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fe_cases.fem.sites import Cells
-from fe_cases.fem.space import Space
-from fe_cases.geometry.painting import Painting
-from fe_cases.geometry.shapes import Shaped, shape_of
-from fe_cases.meshing.triangulate import triangulate
+from fe_cases.discrete.quadrature import CellQuadrature
+from fe_cases.discrete.space import Space
 
 # On a coarse lattice, so that outlines often touch, overlap and pass through each other's corners.
 WHOLE = st.integers(-2, 2)
@@ -27,16 +24,15 @@ SHAPES = st.one_of(
 )
 
 
-def areas(shapes):
-    painting = Painting([shape_of(Shaped(**keys)) for keys in shapes])
-    cells = Cells(Space(triangulate(painting.pieces, painting.paint, 2), 4))
-    return np.bincount(cells.regions, cells.weights.sum(axis=1), len(shapes))
+def areas(domain, count):
+    cells = CellQuadrature(Space(domain.mesh, 4))
+    return np.bincount(cells.regions, cells.weights.sum(axis=1), count)
 
 
 @settings(max_examples=60)
 @given(st.lists(SHAPES, min_size=2, max_size=4))
-def test_the_top_shape_is_whole_and_the_order_does_not_change_the_union(drawn):
+def test_the_top_shape_is_whole_and_the_order_does_not_change_the_union(draw, drawn):
     shapes = [keys for keys, _ in drawn]
-    forward, backward = areas(shapes), areas(shapes[::-1])
+    forward, backward = (areas(draw(*order, size=2), len(shapes)) for order in (shapes, shapes[::-1]))
     assert (forward[-1], backward[-1]) == pytest.approx((drawn[-1][1], drawn[0][1]), rel=1e-7)
     assert forward.sum() == pytest.approx(backward.sum(), rel=1e-7)

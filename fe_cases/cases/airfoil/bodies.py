@@ -7,50 +7,59 @@ from pathlib import Path
 from typing import Annotated, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, model_validator
 
 from fe_cases.cases.airfoil.profiles.naca import digits_of, naca
 from fe_cases.cases.airfoil.profiles.repair import section_through
 from fe_cases.cases.airfoil.profiles.trefftz import Trefftz
 from fe_cases.core.arrays import norm
 from fe_cases.core.errors import InputError, place
-from fe_cases.core.model import File, Model, Number, Point, Positive
+from fe_cases.core.model import LENGTH, File, Model, Number, Point, Positive, about
 from fe_cases.core.remarks import Remarks
 from fe_cases.formats.airfoils import read_airfoil
 from fe_cases.geometry import polygons
 from fe_cases.geometry.contours import Contour
+from fe_cases.geometry.nearby import SAME_POINT
 from fe_cases.geometry.shapes import SHAPES, Shaped, shape_of, shapes_given
 
 _SECTIONS = ("naca", "file", "joukowski", "karman_trefftz")
+_THINNEST = 1e-4  # of c: a thinner Joukowski section has a nose that the mesh cannot follow
+_SAME_PLACE = (0.05, 0.2)  # of an element's size: a second one this near is a copy; or this near, if it overlaps
 _SHARP = math.radians(230)  # the least angle outside a polygon's corner that makes it a trailing edge
 
 
 class Joukowski(Model):
-    center: Point
-    c: Positive = 1.0
+    center: Annotated[
+        Point, about("Of the circle that is mapped. Its x sets the thickness, and its y the camber.", LENGTH)
+    ]
+    c: Annotated[Positive, about("The circle passes through (c, 0), which becomes the trailing edge.", LENGTH)] = 1.0
 
     @model_validator(mode="after")
     def _thick(self) -> Self:
-        if self.center[0] > -1e-4 * self.c:
-            raise InputError(f"center: its x sets the thickness, and should be {-1e-4 * self.c:g} or less")
+        if self.center[0] > -_THINNEST * self.c:
+            raise InputError(f"center: its x sets the thickness, and should be {-_THINNEST * self.c:g} or less")
         return self
 
 
 class KarmanTrefftz(Joukowski):
-    angle: Annotated[Number, Field(ge=0, lt=180)]
+    angle: Annotated[Number, about("Between the two sides at the trailing edge.", "degrees", ge=0, lt=180)]
 
 
 class Body(Shaped):
     """It is scaled, then turned anticlockwise, both about (0, 0), and then moved."""
 
-    naca: Annotated[str, BeforeValidator(digits_of)] | None = None
-    file: File | None = None
-    joukowski: Joukowski | None = None
-    karman_trefftz: KarmanTrefftz | None = None
-    scale: Positive = 1.0
-    rotate: Number = 0.0
-    move: Point = (0.0, 0.0)
-    circulation: Number | None = None
+    naca: Annotated[
+        Annotated[str, BeforeValidator(digits_of)] | None, about('Four or five digits, such as "2412".')
+    ] = None
+    file: Annotated[File | None, about("A file with the coordinates of one element or several.")] = None
+    joukowski: Annotated[Joukowski | None, about("A Joukowski section.")] = None
+    karman_trefftz: Annotated[KarmanTrefftz | None, about("A Karman-Trefftz section.")] = None
+    scale: Annotated[Positive, about("The body is first scaled by this, about (0, 0).", "1")] = 1.0
+    rotate: Annotated[Number, about("Then it is turned anticlockwise about (0, 0).", "degrees")] = 0.0
+    move: Annotated[Point, about("And then it is moved.", LENGTH)] = (0.0, 0.0)
+    circulation: Annotated[
+        Number | None, about("Clockwise. The default is Kutta's, or 0 with no trailing edge.", "length^2 / time")
+    ] = None
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
@@ -93,7 +102,7 @@ def _drawn(body: Body, remarks: Remarks) -> tuple[Contour, complex]:
         return Contour(curves[:1]), complex(*at)
     contour = Contour(curves)
     corners, _, angles = contour.joints
-    last = np.flatnonzero(corners[:, 0] > contour.polygon[:, 0].max() - 1e-9 * contour.size)
+    last = np.flatnonzero(corners[:, 0] > contour.polygon[:, 0].max() - SAME_POINT * contour.size)
     if len(last) == 1 and angles[last[0]] > _SHARP:
         return replace(contour, curves=curves[last[0] :] + curves[: last[0]], trailing=True), complex(*at)
     if body.circulation is None:
@@ -108,7 +117,7 @@ def _listed(body: Body, remarks: Remarks) -> list[tuple[Contour, complex]]:
     for block in others:
         boxes = [np.array([each.points.min(axis=0), each.points.max(axis=0)]) for each in (first, block)]
         apart = norm(boxes[0] - boxes[1]).max() / np.ptp(first.points, axis=0).max()
-        if apart < 0.2 and polygons.encloses(first.points, block.points).any() | (apart < 0.05):
+        if apart < _SAME_PLACE[1] and polygons.encloses(first.points, block.points).any() | (apart < _SAME_PLACE[0]):
             own.warnings.append(f"another airfoil in the same place starts at line {block.line}, and is left out")
         else:
             blocks.append(block)

@@ -15,16 +15,15 @@ from functools import partial
 import numpy as np
 
 from fe_cases.cases.airfoil.bodies import Body, factor_of, trefftz_of
-from fe_cases.cases.airfoil.flows import Flows, far_points, field_arrays, pushes, solution, weights_of
+from fe_cases.cases.airfoil.flows import Flows, far_points, field_arrays, outcome, pushes, weights_of
 from fe_cases.cases.airfoil.problem import Airfoil, section_of
 from fe_cases.cases.airfoil.profiles.trefftz import Trefftz
 from fe_cases.cases.airfoil.section import Section
 from fe_cases.cases.airfoil.views import in_triangles, outlines
-from fe_cases.core.arrays import Array
+from fe_cases.core.arrays import Array, to_complex, to_points
 from fe_cases.core.errors import InputError
 from fe_cases.core.field import Field
 from fe_cases.core.method import Level, Outcome
-from fe_cases.geometry.contours import to_complex, to_points
 from fe_cases.geometry.shapes import ellipse_of
 
 _WALL = 2000  # points for the integral of the pressure
@@ -64,7 +63,7 @@ def solve(problem: Airfoil, level: Level, previous: Outcome | None) -> Outcome:
     # Round-off: of the leading edge's place, and of a probe's place near the trailing edge.
     noise = 5e-13, 1e-15 / np.where(section.to_corner > 0, section.to_corner, np.inf)
     flows = Flows(circulations[:, None], far, probes, surface, push, *noise)
-    return solution(problem, section, flows, 0, partial(_fields, problem, section, mapping, flow))
+    return outcome(problem, section, flows, 0, partial(_fields, problem, section, mapping, flow))
 
 
 def _map_of(bodies: tuple[Body, ...]) -> _Map:

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from fe_cases.cases.airfoil.flows import Flows, far_points, field_arrays, pushes, solution, weights_of
+from fe_cases.cases.airfoil.flows import Flows, far_points, field_arrays, outcome, pushes, weights_of
 from fe_cases.cases.airfoil.kutta import round_the_edge
 from fe_cases.cases.airfoil.problem import Airfoil
 from fe_cases.cases.airfoil.section import Spots
@@ -53,7 +53,7 @@ def _read_off(problem: Airfoil, streams: Streams, disc: float, reach: float, noi
     far, surface = outside(streams, mix, far_points(section))[1], inside(section.surface[0])
     flows = Flows(circulations[:, None], far, probes, surface, pushes(surface, clockwise(section.surface[1])), noise)
     fields = partial(_fields, problem, streams, weights_of(problem)[:1] @ mix)
-    return solution(problem, section, flows, int(streams.free.sum()), fields, streams)
+    return outcome(problem, section, flows, int(streams.free.sum()), fields, streams)
 
 
 def _fields(problem: Airfoil, streams: Streams, mix: Array) -> dict[str, Field]:

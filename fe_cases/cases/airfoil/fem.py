@@ -15,68 +15,71 @@ from functools import partial
 
 import numpy as np
 
-from fe_cases.cases.airfoil.flows import GRADIENTS, Flows, far_points, field_arrays, pushes, solution, weights_of
-from fe_cases.cases.airfoil.meshes import coarse_mesh, near_wall, straightening, walls_of
+from fe_cases.cases.airfoil.domain import bodies_of, domain_of, equations_of, near_wall, straightening
+from fe_cases.cases.airfoil.flows import GRADIENTS, Flows, far_points, field_arrays, outcome, pushes, weights_of
 from fe_cases.cases.airfoil.problem import Airfoil, section_of
 from fe_cases.cases.airfoil.section import Section
 from fe_cases.cases.airfoil.views import around, outlines
 from fe_cases.core import parallel
-from fe_cases.core.arrays import Array, clockwise, norm
+from fe_cases.core.arrays import Array, clockwise, norm, to_complex, to_points
 from fe_cases.core.field import Field
 from fe_cases.core.method import Level, Outcome
-from fe_cases.fem.exterior import Exterior
-from fe_cases.fem.probes import Probes
-from fe_cases.fem.sampling import sampled
-from fe_cases.fem.sites import Cells, Sides, Sites
-from fe_cases.fem.space import Space
-from fe_cases.fem.system import System
-from fe_cases.geometry.contours import Contour, to_complex, to_points
-from fe_cases.meshing.mesh import Mesh
-from fe_cases.meshing.refinement import at_level
+from fe_cases.discrete.exterior import Exterior
+from fe_cases.discrete.probes import Probes
+from fe_cases.discrete.quadrature import EvaluationPoints, FacetQuadrature
+from fe_cases.discrete.sampling import sampled
+from fe_cases.discrete.space import Space
+from fe_cases.domain.domain import Domain
+from fe_cases.equation.equation import OpenBoundary
+from fe_cases.geometry.contours import Contour
+from fe_cases.geometry.shapes import xy
+from fe_cases.solving.discretization import Discretization
+
+_EDGE_REACH = 1 / 3  # of the smallest side at a trailing edge: the length in which Kutta's weights fall by e
+_SPENT = 200  # such lengths, beyond which they would soon underflow
+_BATCH = 200  # points whose distances to every vortex are held at once
 
 
 @dataclass(frozen=True)
-class Layout:
+class State:
     section: Section
-    coarse: Mesh
+    coarse: Domain
 
 
-def mesh(problem: Airfoil) -> Mesh:
-    return coarse_mesh(section_of(problem), problem.fem.size)
+def domain(problem: Airfoil) -> Domain:
+    return domain_of(section_of(problem), problem.fem.size)
 
 
 def solve(problem: Airfoil, level: Level, previous: Outcome | None) -> Outcome:
     section = previous.state.section if previous else parallel.on_all(lambda: section_of(problem))
-    coarse = previous.state.coarse if previous else coarse_mesh(section, problem.fem.size)
-    space = Space(at_level(coarse, level), level.degree)
-    sides = walls_of(section, space.mesh)
-    walls = np.array([space.on(own) for own in sides])
-    exterior = Exterior(space, section.boundary, space.mesh.marks == 0)
-    matrices = Cells(space, extra=4).stiffness()
-    loads = np.concatenate([exterior.load(GRADIENTS, [0, 0, 1 / (2 * math.pi)]), np.zeros(walls.shape)])
-    with System(space, matrices, walls.any(axis=0), coupling=exterior.coupling(), petsc=problem.fem.petsc) as system:
-        basis = system.solve(loads, np.concatenate([np.zeros((3, space.size)), walls]))
-    nodal = basis[:, space.nodes]
-    vortices = -space.assembled((matrices @ (nodal - nodal[..., :1]).transpose(1, 2, 0)).transpose(2, 0, 1))
+    coarse = previous.state.coarse if previous else domain_of(section, problem.fem.size)
+    discretization = Discretization(coarse.at_level(level), level, problem.fem)
+    basis, space = discretization.solve(*equations_of(section)), discretization.space
+    sides = np.array([discretization.domain.sides(body) for body in bodies_of(section)])
+    walls = np.array([space.locate_nodes(own) for own in sides])
+    vortices = -np.array([each.residual() for each in basis])
     mix = _mixture(section, space, walls, vortices)
-    psi, vortices = mix @ basis, mix @ vortices
+    psi, vortices = mix @ np.array([each.values for each in basis]), mix @ vortices
 
     on_wall = walls.any(axis=0)
     induced = partial(_induced, space.points[on_wall], vortices[:, on_wall])
     near, places = near_wall(section), section.surface[0].points
-    direct = clockwise(Probes(space, np.concatenate([places, section.probes.points[near]]), 1e-3).gradients(psi))
+    direct = clockwise(Probes(space, np.concatenate([places, section.probes.points[near]])).gradients(psi))
     probes = np.zeros((3, len(near), 2))
     probes[:, near], probes[:, ~near] = direct[:, len(places) :], induced(section.probes.points[~near])
-    rule = Sides(space, sides.any(axis=0))
+    rule = FacetQuadrature(space, sides.any(axis=0))
     areas = -(rule.normals * rule.weights[..., None]).reshape(-1, 2)
     push = parallel.summed(pushes(rule.gradients(psi).reshape(3, -1, 2), areas))
     circulations = parallel.summed(vortices @ walls.T)
+    noise, probe_noise = straightening(section)
+    noise += max(each.hidden_error for each in basis)
     flows = Flows(
-        circulations, induced(far_points(section)), probes, direct[:, : len(places)], push, *straightening(section)
+        circulations, induced(far_points(section)), probes, direct[:, : len(places)], push, noise, probe_noise
     )
-    shown = weights_of(problem)[0]
+    shown, exterior = weights_of(problem)[0], basis[0].exterior
+    assert exterior
     fields = partial(_fields, problem, section, space, exterior, shown @ psi, shown @ mix, shown @ circulations)
-    return solution(problem, section, flows, space.unknowns, fields, Layout(section, coarse))
+    return outcome(problem, section, flows, space.unknowns, fields, State(section, coarse))
 
 
 def _mixture(section: Section, space: Space, walls: Array, vortices: Array) -> Array:
@@ -106,17 +109,17 @@ def _edge_weights(space: Space, contour: Contour) -> Array:
     mesh = space.mesh
     tips = np.flatnonzero(mesh.strength)
     tip = tips[norm(mesh.points[tips] - contour.polygon[0]).argmin()]
-    reach = norm(mesh.sides[mesh.cells == tip]).min() / 3
+    reach = _EDGE_REACH * norm(mesh.sides[mesh.cells == tip]).min()
     first = mesh.cells[space.cells, :1]
     distances = norm(mesh.between(tip, first) + space.mapping.from_corner(space.cells, space.element.nodes))
     weights = np.zeros(space.size)
-    weights[space.nodes] = np.exp(-np.minimum(distances / reach, 200))
+    weights[space.nodes] = np.exp(-np.minimum(distances / reach, _SPENT))
     return weights
 
 
 def _induced(places: Array, vortices: Array, points: Array) -> Array:
     """[flow, point, 2]: the velocity by the law of Biot and Savart."""
-    batches = np.array_split(to_complex(points), 1 + len(points) // 200)
+    batches = np.array_split(to_complex(points), 1 + len(points) // _BATCH)
     summed = parallel.summed(np.hstack([vortices @ (1 / (z - to_complex(places)[:, None])) for z in batches]))
     return clockwise(GRADIENTS)[:, None] + to_points((0.5j / math.pi * summed).conj())
 
@@ -126,11 +129,12 @@ def _fields(
 ) -> dict[str, Field]:
     """At the first angle."""
 
-    def inside(sites: Sites) -> dict[str, Array]:
-        return field_arrays(problem, sites.values(psi), clockwise(sites.gradients(psi)))
+    def inside(at: EvaluationPoints) -> dict[str, Array]:
+        return field_arrays(problem, at.values(psi), clockwise(at.gradients(psi)))
 
     def outside(points: Array) -> dict[str, Array]:
-        stream, slope = exterior.outside(points, psi, mix[:2] @ GRADIENTS[:2], circulations.sum() / (2 * math.pi))
+        source = OpenBoundary(section.boundary, xy(mix[:2] @ GRADIENTS[:2]), circulations.sum() / (2 * math.pi))
+        stream, slope = exterior.outside(points, psi, source)
         return field_arrays(problem, stream, clockwise(slope))
 
     fields = sampled(space, inside)

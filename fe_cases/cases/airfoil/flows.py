@@ -16,11 +16,10 @@ import numpy as np
 
 from fe_cases.cases.airfoil.problem import Airfoil
 from fe_cases.cases.airfoil.section import Section
-from fe_cases.core.arrays import Array, dot, norm, pair
+from fe_cases.core.arrays import Array, dot, norm, pair, to_complex, to_points
 from fe_cases.core.field import Field
 from fe_cases.core.method import Outcome, Value
 from fe_cases.core.table import Table
-from fe_cases.geometry.contours import to_complex, to_points
 
 GRADIENTS = np.array([[0.0, 1.0], [-1.0, 0.0], [0.0, 0.0]])  # of the three stream functions, far away
 
@@ -58,7 +57,7 @@ def field_arrays(problem: Airfoil, stream: Array, velocity: Array) -> dict[str, 
     return {"stream": stream, "velocity": velocity, "cp": 1 - (norm(velocity) / problem.speed) ** 2}
 
 
-def solution(
+def outcome(
     problem: Airfoil,
     section: Section,
     flows: Flows,

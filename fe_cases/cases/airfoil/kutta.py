@@ -10,9 +10,9 @@ import math
 
 import numpy as np
 
-from fe_cases.core.arrays import Array, norm
+from fe_cases.core.arrays import Array, norm, to_complex
 from fe_cases.fd.cut_cells import CutGrid
-from fe_cases.geometry.contours import Contour, to_complex
+from fe_cases.geometry.contours import Contour
 
 _LEAST_NODES = 20
 

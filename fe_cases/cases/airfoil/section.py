@@ -2,23 +2,27 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations
 
 import numpy as np
 
 from fe_cases.cases.airfoil.bodies import Body, contours_of
-from fe_cases.core.arrays import Array, norm
+from fe_cases.core.arrays import Array, clockwise, norm, to_points
 from fe_cases.core.errors import InputError, place
 from fe_cases.core.remarks import Remarks
-from fe_cases.geometry.contours import Contour, to_points
+from fe_cases.geometry.contours import Contour
 from fe_cases.geometry.curves import XY, Arc
-from fe_cases.geometry.shapes import Oval, ellipse_of, xy
+from fe_cases.geometry.precision import Precision, rounding_of
+from fe_cases.geometry.shapes import CLEARANCE, Oval, circle_round, ellipse_of
 
 _ROOM = 1.6  # the default boundary's radius over that of the bodies
-_ON_WALL = 1e-6  # of a body's size: a probe no further inside than this is moved onto the surface
-_STATIONS = 200
+_ON_WALL = 1e-6  # of a body's size: a probe no further inside than this is on the surface, whatever its decimals
+_STATIONS = 200  # of the pressure table, on each side of a body
+_ROUND_OFF = 1e-12  # of a body's size
+_SMALLEST = (1e-5, 1e-10, 1e-30)  # body: of the whole model, of its distance from (0, 0), and at all
+_FURTHEST = 100  # boundary, in sizes of the model: a larger one only costs cells
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,7 @@ class Section:
     probes: Spots
     chord: float
     quarter_chord: Array
+    precision: Precision
     remarks: Remarks
 
     @cached_property
@@ -77,7 +82,7 @@ class Section:
         gaps = np.full(len(self.sizes), np.inf)
         for corner in self.corners[0]:
             gaps = np.minimum(gaps, norm(self.probes.points - corner) / self.sizes)
-        return np.where(gaps < 1e-12, 0, gaps)
+        return np.where(gaps < _ROUND_OFF, 0, gaps)
 
 
 def laid_out(bodies: Sequence[Body], boundary: Oval | None, probes: Sequence[XY], chord: float | None) -> Section:
@@ -96,24 +101,22 @@ def laid_out(bodies: Sequence[Body], boundary: Oval | None, probes: Sequence[XY]
     everything = np.concatenate([contour.polygon for contour in contours])
     extent = np.ptp(everything, axis=0).max()
     for name, contour in zip(names, contours, strict=True):
-        if contour.size < max(1e-5 * extent, 1e-10 * np.abs(origin).max(), 1e-30):
+        if contour.size < np.max(np.array(_SMALLEST) * [extent, np.abs(origin).max(), 1]):
             raise InputError(f"{name} is too small for its distance from the others or from (0, 0); move or enlarge it")
     for (first, a), (second, b) in combinations(zip(names, contours, strict=True), 2):
         if (contact := a.contact(b)) is not None:
             which = f"two elements of {first}" if first == second else f"{first} and {second}"
             raise InputError(f"{which} overlap or touch at {place(contact + origin)}; move them apart")
 
-    middle = (everything.min(axis=0) + everything.max(axis=0)) / 2
-    radius = _ROOM * float(norm(everything - middle).max())
-    oval = ellipse_of(boundary, origin) if boundary else Arc(xy(middle), (radius, radius))
+    oval = ellipse_of(boundary, origin) if boundary else circle_round(everything, _ROOM)
     for name, contour in zip(names, contours if boundary else (), strict=False):
         outermost = contour.peak(lambda points: np.abs(oval.to_circle(points)) ** 2)
-        if abs(oval.to_circle(outermost)) > 1 - 1e-6:
+        if abs(oval.to_circle(outermost)) > 1 - CLEARANCE:
             raise InputError(
                 f"boundary: it cuts {name} or leaves it out, at {place(outermost + origin)}; "
                 "enlarge it, or leave the key out"
             )
-    if max(oval.axes) > 100 * extent:
+    if max(oval.axes) > _FURTHEST * extent:
         raise InputError("boundary: it is over 100 times the size of the bodies; it is exact however close it lies")
 
     edge = _trailing_edge(contours[0])
@@ -123,14 +126,18 @@ def laid_out(bodies: Sequence[Body], boundary: Oval | None, probes: Sequence[XY]
         remarks.notes.append(f"cl and cm are on the chord of the first element, {length:.7g}; set chord for another")
     given = [bodies[number].circulation for *_, number in found]
     circulations = [0.0 if g is None and not c.trailing else g for g, c in zip(given, contours, strict=True)]
-    spots = located(contours, np.reshape(probes, (-1, 2)) - origin)
+    roundings = [
+        body.scale * rounding_of(np.array(body.polygon), extent / body.scale) for body in bodies if body.polygon
+    ]
+    precision = Precision(extent, float(np.fmax.reduce([np.nan, *roundings])))
+    spots = _onto_walls(contours, np.reshape(probes, (-1, 2)), origin, precision, remarks)
     for probe in np.flatnonzero(spots.distances < 0)[:1]:
         raise InputError(
             f"probes.{probe}: {place(probes[probe])} is inside {names[spots.body[probe]]}; "
             f"the nearest point of its surface is {place(spots.feet[probe] + origin)}"
         )
     quarter = nose + (edge - nose) * (chord or length) / length / 4
-    return Section(origin, contours, circulations, oval, spots, chord or length, quarter, remarks)
+    return Section(origin, contours, circulations, oval, spots, chord or length, quarter, precision, remarks)
 
 
 def located(contours: Sequence[Contour], points: Array) -> Spots:
@@ -140,8 +147,21 @@ def located(contours: Sequence[Contour], points: Array) -> Spots:
     for number, contour in enumerate(contours):
         own = body == number
         feet[own], normals[own] = contour.at(u[number, own]), contour.normals(u[number, own])
-        distance[own & (distance < 0) & (distance > -_ON_WALL * contour.size)] = 0
-    return Spots(np.where(distance[:, None] == 0, feet, points), body, feet, normals, distance)
+    return Spots(points, body, feet, normals, distance)
+
+
+def _onto_walls(
+    contours: Sequence[Contour], probes: Array, origin: Array, precision: Precision, remarks: Remarks
+) -> Spots:
+    """A probe that lies inside a body by no more than its rounding is on the surface."""
+    spots = located(contours, probes - origin)
+    roundings = np.array([rounding_of(probe, precision.extent) for probe in probes])
+    sizes = np.array([contour.size for contour in contours])[spots.body]
+    reach = np.maximum(precision.reach(roundings, clockwise(spots.normals)), _ON_WALL * sizes)
+    on_wall = (spots.distances <= 0) & (spots.distances > -reach)
+    precision.report_points(remarks, "the probe", probes, -spots.distances * on_wall)
+    points = np.where(on_wall[:, None], spots.feet, spots.points)
+    return replace(spots, points=points, distances=np.where(on_wall, 0.0, spots.distances))
 
 
 def _trailing_edge(contour: Contour) -> Array:
@@ -150,5 +170,5 @@ def _trailing_edge(contour: Contour) -> Array:
         return contour.polygon[0]
     last = contour.peak(lambda points: points[..., 0])
     corners = contour.joints[0]
-    level = corners[corners[:, 0] > last[0] - 1e-12 * contour.size]
+    level = corners[corners[:, 0] > last[0] - _ROUND_OFF * contour.size]
     return level.mean(axis=0) if len(level) > 1 else last

@@ -5,9 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from fe_cases.cases.airfoil.section import Section
-from fe_cases.core.arrays import Array
+from fe_cases.core.arrays import Array, to_points
 from fe_cases.core.field import Field
-from fe_cases.geometry.contours import to_points
 from fe_cases.geometry.curves import Arc
 
 

@@ -17,6 +17,8 @@ from fe_cases.core.problem import options_of
 type Steady = tuple[Array, tuple[str, ...]]  # a flow, and the warnings that the way to it gave
 type Settled = Callable[[float], bool]
 
+NEWTON_STEPS = 50  # more than `Contraction` ever allows
+
 _FIRST = 150.0  # a Reynolds number that Newton's method reaches from Stokes flow
 _ON_THE_WAY = 3e-3  # the accuracy of a flow that only serves as a start
 _TIME_STEPS = 80

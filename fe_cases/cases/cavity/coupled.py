@@ -8,13 +8,14 @@ A wall's speed is a natural term, so the vorticity on it needs no formula. A flo
 
 import numpy as np
 
-from fe_cases.cases.cavity.continuation import Settled
+from fe_cases.cases.cavity.continuation import NEWTON_STEPS, Settled
 from fe_cases.cases.cavity.problem import Cavity, slips, solid
 from fe_cases.core import parallel
 from fe_cases.core.arrays import Array, clockwise, dot
+from fe_cases.discrete.quadrature import CellQuadrature, FacetQuadrature
+from fe_cases.discrete.space import Space
+from fe_cases.fem.assembly import flux_load, load, mass, stiffness, transport
 from fe_cases.fem.newton import newton
-from fe_cases.fem.sites import Cells, Sides
-from fe_cases.fem.space import Space
 from fe_cases.fem.system import System
 
 _BALANCE = 20  # of psi's unit against omega's: round-off grows below 3, and pivots run short above 300
@@ -23,15 +24,17 @@ _BALANCE = 20  # of psi's unit against omega's: round-off grows below 3, and piv
 class Coupled:
     def __init__(self, problem: Cavity, space: Space) -> None:
         self._space, self._petsc = space, problem.fem.petsc
-        self._cells = Cells(space, space.degree - 2 if problem.reynolds and space.degree > 2 else 0)
-        self._stiffness, self._mass = self._cells.stiffness(), self._cells.mass()
+        self._cells = CellQuadrature(space, space.degree - 2 if problem.reynolds and space.degree > 2 else 0)
+        self._stiffness, self._mass = stiffness(self._cells), mass(self._cells)
         outer = space.mesh.across < 0
-        self._fixed = np.array([space.on(outer), space.on(outer & ~solid(problem)[space.mesh.marks])])
-        walls = Sides(space, outer, 0)
-        self.load = np.array([np.zeros(space.size), walls.load(slips(problem)[walls.marks, None])])
+        self._fixed = np.array(
+            [space.locate_nodes(outer), space.locate_nodes(outer & ~solid(problem)[space.mesh.facet_tags])]
+        )
+        walls = FacetQuadrature(space, outer, 0)
+        self.load = np.array([np.zeros(space.size), load(walls, slips(problem)[walls.facet_tags, None])])
         # Cells differ in size by many orders. In these units of psi and omega all their matrices are alike, and the
         # factorisation finds its pivots.
-        lengths = _BALANCE * np.sqrt(space.added(space.assembled(self._mass.diagonal(axis1=1, axis2=2))))
+        lengths = _BALANCE * np.sqrt(space.scatter_add(space.summed_at_nodes(self._mass.diagonal(axis1=1, axis2=2))))
         self._units = np.array([lengths, 1 / lengths])
 
     def stokes(self) -> Array:
@@ -44,12 +47,12 @@ class Coupled:
         def residual(scaled: Array) -> Array:
             slopes = cells.gradients(flow := units * scaled)
             sources = [-cells.values(flow[1]), reynolds * dot(clockwise(slopes[0]), slopes[1])]
-            return units * ((cells.flux_load(slopes) + cells.load(sources))[::-1] - self.load)
+            return units * ((flux_load(cells, slopes) + load(cells, sources))[::-1] - self.load)
 
         def linearised(scaled: Array) -> System:
             velocity, swirl = reynolds * clockwise(cells.gradients(units * scaled))
             diffusion = self._stiffness + reynolds * inertia * self._mass if inertia else self._stiffness
-            return self._system(cells.transport(-swirl), diffusion + cells.transport(velocity))
+            return self._system(transport(cells, -swirl), diffusion + transport(cells, velocity))
 
         def small(scaled: Array, step: Array) -> bool:
             own = np.abs(units[0] * [step[0], scaled[0]]).max(axis=1, initial=0)
@@ -57,7 +60,7 @@ class Coupled:
             return settled(change / size)
 
         start = np.where(self._fixed, 0.0, start / units)
-        return units * newton(self._space, start, residual, linearised, lambda *_: 1.0, small)
+        return units * newton(start, residual, linearised, lambda *_: 1.0, small, NEWTON_STEPS)
 
     def _system(self, by_psi: Array, by_omega: Array) -> System:
         """With these derivatives of the first equation."""

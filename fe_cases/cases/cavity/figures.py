@@ -42,9 +42,11 @@ def _scenes(result: Result) -> dict[str, Figure]:
     flow, ends = fields["solution"], corners(problem)
     sides = np.stack([ends, np.roll(ends, -1, axis=0)], axis=1)
     walls = Lines(Field.of_lines(sides[solid(problem)]).to_pyvista(), "black", 3)
-    speed, peak = fastest(problem) or 1.0, abs(result["vortex_psi"].value)
-    spin = 2.5 * abs(result["vortex_vorticity"].value) or 1.0
-    streamlines = [Lines(contours(flow, "psi", levels), color) for color, levels in _levels(result).items()]
+    main = np.abs(flow["psi"]).argmax()  # from the field, since the quantities may not have been asked for
+    speed, peak = fastest(problem) or 1.0, abs(flow["psi"][main])
+    spin = 2.5 * abs(flow["vorticity"][main]) or 1.0
+    shown = _levels(flow["psi"][main], result.tables["lesser_vortices"])
+    streamlines = [Lines(contours(flow, "psi", levels), color) for color, levels in shown.items()]
     swirls = Lines(contours(flow, "vorticity", np.linspace(-spin, spin, 18)), "black", 0.7)
     flow = flow.copy()
     flow["speed"] = speed * np.linalg.norm(flow["velocity"] / speed, axis=1)
@@ -71,12 +73,11 @@ def _scenes(result: Result) -> dict[str, Figure]:
     return scenes
 
 
-def _levels(result: Result) -> dict[str, list[float]]:
+def _levels(main: float, lesser: Table) -> dict[str, list[float]]:
     """Even levels for the main vortex. An eddy may be millions of times weaker, so each gets some of its own."""
-    main = result["vortex_psi"].value
     levels = [main * share for share in (0.001, 0.01, *np.linspace(0.05, 0.95, 10))]
     served: list[float] = [main]
-    for psi in result.tables["lesser_vortices"]["psi"][:_LISTED]:
+    for psi in lesser["psi"][:_LISTED]:
         if not any(0.3 < psi / other <= 1.001 for other in served):
             served.append(psi)
             levels += [psi * share for share in (0.03, 0.25, 0.55, 0.85)]

@@ -6,15 +6,16 @@ psi is 0 on every wall. A solid wall sets its outward slope, and a symmetry line
 The solvers work in units of the fastest wall's speed.
 """
 
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, PlainValidator, model_validator
 
+from fe_cases.core import keytypes
 from fe_cases.core.arrays import Array
 from fe_cases.core.errors import InputError, place
-from fe_cases.core.model import AnyCase, Count, Model, Number, Points
-from fe_cases.core.problem import FemOptions, GridOptions, Problem
+from fe_cases.core.model import AnyCase, Count, Model, Number, Points, about
+from fe_cases.core.problem import Case, Fd, Fem, FemOptions, GridOptions, Problem
 
 WALLS = ("bottom", "right", "top", "left")  # wall i runs anticlockwise from corner i
 ALONG = np.array([[1.0, 0.0], [0.0, 1.0], [-1.0, 0.0], [0.0, -1.0]])  # in that direction
@@ -32,28 +33,46 @@ Wall = Annotated[float | str, PlainValidator(_wall)]
 
 
 class Walls(Model):
-    top: Wall = 1.0
-    bottom: Wall = 0.0
-    left: Wall = 0.0
-    right: Wall = 0.0
+    top: Annotated[Wall, about('Its speed along +x, or "symmetry".', "1")] = 1.0
+    bottom: Annotated[Wall, about('Its speed along +x, or "symmetry".', "1")] = 0.0
+    left: Annotated[Wall, about('Its speed along +y, or "symmetry".', "1")] = 0.0
+    right: Annotated[Wall, about('Its speed along +y, or "symmetry".', "1")] = 0.0
 
 
 class FdOptions(GridOptions):
-    grid: tuple[Annotated[Count, Field(ge=4)], Annotated[Count, Field(ge=4)]] | None = None
+    grid: Annotated[
+        tuple[Annotated[Count, Field(ge=4)], Annotated[Count, Field(ge=4)]] | None,
+        about("The lines [x, y] of one even grid, which is then not refined.", "1"),
+    ] = None
 
 
 class Cavity(Problem):
-    """The width is 1, and `reynolds` is 1 / viscosity. A wall slides along +x or +y, or is a line of "symmetry"."""
+    """Steady viscous flow in a box of width 1, driven by sliding walls."""
 
     methods: ClassVar = ("fem", "fd")
 
-    case: Annotated[Literal["cavity"], AnyCase] = "cavity"
-    reynolds: Annotated[Number, Field(ge=0)] = 0.0
-    depth: Annotated[Number, Field(ge=0.01, le=100)] = 1.0
-    walls: Walls = Walls()
-    probes: Points = ()
-    fem: FemOptions = FemOptions()
-    fd: FdOptions = FdOptions()
+    case: Annotated[Literal["cavity"], AnyCase, Case] = "cavity"
+    reynolds: Annotated[Number, about("One over the viscosity; 0 is Stokes flow.", "1", ge=0)] = 0.0
+    depth: Annotated[Number, about("Of the box.", "widths", ge=0.01, le=100)] = 1.0
+    walls: Annotated[Walls, about("How each wall moves.")] = Walls()
+    probes: Annotated[Points, about("Points at which to give the velocity.", "widths")] = ()
+    fem: Fem = FemOptions()
+    fd: Annotated[FdOptions, Fd] = FdOptions()
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            case: str = ...,
+            reynolds: float = ...,
+            depth: float = ...,
+            walls: keytypes.Keys = ...,
+            probes: keytypes.Coordinates = ...,
+            fem: keytypes.Keys = ...,
+            fd: keytypes.Keys = ...,
+            quantities: keytypes.Names | None = ...,
+        ) -> None: ...
 
     @model_validator(mode="after")
     def _fits(self) -> Self:

@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 
 from fe_cases.cases.cavity.problem import Cavity, clearances, corners, slips, solid
-from fe_cases.core.arrays import Array, clockwise, dot, norm
+from fe_cases.core.arrays import TINY, Array, clockwise, dot, norm
 
 type Sampler = Callable[[Array], Array]  # [psi, vorticity, u, v][point]
 
@@ -33,12 +33,12 @@ def located(problem: Cavity, sample: Sampler, peaks: Array) -> Array:
         step, bend = _uphill(-sign[going, None] * clockwise(np.moveaxis(star[2:], 0, -1)), 1e-3 * size)
         height, moved = sign[going] * star[0, 0], norm(at - found[going, 2:4])
         higher = height >= (1 - 1e-13) * np.abs(found[going, 0])
-        found[going[higher]] = np.column_stack([*star[:2, 0], at, bend * size**2 / np.maximum(height, 1e-300)])[higher]
+        found[going[higher]] = np.column_stack([*star[:2, 0], at, bend * size**2 / np.maximum(height, TINY)])[higher]
         # The slope jumps a little between cells, so a top on an edge is closed in on.
         reach[going] = np.where(higher, np.minimum(reach[going], 0.5 * size), moved / 4)
         step = np.where(higher[:, None], step, at - found[going, 2:4])
         length = np.minimum(norm(step), reach[going])
-        trial[going] = found[going, 2:4] + step * (length / np.maximum(norm(step), 1e-300))[:, None]
+        trial[going] = found[going, 2:4] + step * (length / np.maximum(norm(step), TINY))[:, None]
         # Rivals of the strongest are wanted in full. A weak vortex has fewer digits to find.
         close = np.where(np.abs(peaks[going, 0]) > 0.9 * abs(peaks[0, 0]), 1e-7, 1e-3) * room[going]
         last[going], going = length < close, going[~last[going]]

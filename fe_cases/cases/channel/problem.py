@@ -9,17 +9,17 @@ first term of the energy. Its reduced model drops rho_t, so that rho U A is the 
 """
 
 from itertools import pairwise
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from fe_cases.core import limits
+from fe_cases.core import keytypes, limits
 from fe_cases.core.arrays import Array
 from fe_cases.core.errors import InputError
 from fe_cases.core.expression import expression, formula_in
-from fe_cases.core.model import AnyCase, Count, Model, Number, Positive
-from fe_cases.core.problem import Options, Problem
+from fe_cases.core.model import AnyCase, Count, Model, Number, Positive, about
+from fe_cases.core.problem import Case, Fd, Options, Problem
 from fe_cases.fd.features import HAIR, SAMPLES, breaks
 
 SOURCE_VARIABLES = ("x", "t", "rho", "U", "T")
@@ -40,22 +40,22 @@ Numbers = Annotated[
 
 
 class Gas(Model):
-    constant: Positive
-    gamma: Annotated[Number, Field(gt=1, le=10)]
+    constant: Annotated[Positive, about("R, in p = rho R T.", "J/(kg K)")]
+    gamma: Annotated[Number, about("The ratio of the specific heats.", "1", gt=1, le=10)]
 
 
 class Radiation(Model):
-    perimeter: AlongX
-    wall_temperature: AlongX
-    wall_emissivity: Share
-    gas_emissivity: Share
+    perimeter: Annotated[AlongX, about("Of the walls: a number or a formula in x.", "m")]
+    wall_temperature: Annotated[AlongX, about("A number or a formula in x.", "K")]
+    wall_emissivity: Annotated[Share, about("From 0 to 1.", "1")]
+    gas_emissivity: Annotated[Share, about("From 0 to 1.", "1")]
 
 
 class Inlet(Model):
-    pressure: InTime | None = None
-    density: InTime | None = None
-    velocity: InTime | None = None
-    temperature: InTime
+    pressure: Annotated[InTime | None, about("Of a subsonic inlet: a number or a formula in t.", "Pa")] = None
+    density: Annotated[InTime | None, about("With the velocity, in place of the pressure.", "kg/m^3")] = None
+    velocity: Annotated[InTime | None, about("With the density, in place of the pressure.", "m/s")] = None
+    temperature: Annotated[InTime, about("A number or a formula in t.", "K")]
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
@@ -65,20 +65,28 @@ class Inlet(Model):
 
 
 class Outlet(Model):
-    pressure: InTime
+    pressure: Annotated[InTime, about("A number or a formula in t.", "Pa")]
 
 
 class Initial(Model):
-    density: AlongX
-    velocity: AlongX
-    temperature: AlongX
+    density: Annotated[AlongX, about("A number or a formula in x.", "kg/m^3")]
+    velocity: Annotated[AlongX, about("A number or a formula in x.", "m/s")]
+    temperature: Annotated[AlongX, about("A number or a formula in x.", "K")]
 
 
 class LineOptions(Options):
-    points: Annotated[Count, Field(ge=5)] | None = None
-    scheme: Annotated[Literal["pseudocharacteristic", "conventional"], AnyCase] = "pseudocharacteristic"
-    stencil: Annotated[Literal["biased4", "upwind2", "centered3"], AnyCase] = "biased4"
-    form: Annotated[Literal["transformation", "linear-system"], AnyCase] = "transformation"
+    points: Annotated[
+        Annotated[Count, Field(ge=5)] | None, about("Of one even grid, which is then not refined.", "1")
+    ] = None
+    scheme: Annotated[
+        Literal["pseudocharacteristic", "conventional"], AnyCase, about('"pseudocharacteristic" or "conventional".')
+    ] = "pseudocharacteristic"
+    stencil: Annotated[
+        Literal["biased4", "upwind2", "centered3"], AnyCase, about('"biased4", "upwind2" or "centered3".')
+    ] = "biased4"
+    form: Annotated[
+        Literal["transformation", "linear-system"], AnyCase, about('"transformation" or "linear-system".')
+    ] = "transformation"
 
     @property
     def fixed(self) -> bool:
@@ -86,25 +94,52 @@ class LineOptions(Options):
 
 
 class Channel(Problem):
-    """The flow at each of `times` and `stations`. It runs from the inlet at x = 0 to the outlet at x = `length`."""
+    """The transient, quasi-one-dimensional flow of an ideal gas through an MHD channel (Wang, 1982)."""
 
     methods: ClassVar = ("fd",)
 
-    case: Annotated[Literal["channel"], AnyCase] = "channel"
-    length: Annotated[Number, Field(ge=1e-9, le=1e9)]
-    area: AlongX = 1.0
-    force: Source = 0.0
-    power: Source = 0.0
-    radiation: Radiation | None = None
-    gas: Gas
-    energy: Annotated[Literal["physical", "wang"], AnyCase] = "physical"
-    model: Annotated[Literal["full", "reduced"], AnyCase] = "full"
-    inlet: Inlet
-    outlet: Outlet | None = None
-    initial: Initial | Literal["steady"] = "steady"
-    times: Numbers
-    stations: Numbers | None = None
-    fd: LineOptions = LineOptions()
+    case: Annotated[Literal["channel"], AnyCase, Case] = "channel"
+    length: Annotated[Number, about("From the inlet at x = 0 to the outlet.", "m", ge=1e-9, le=1e9)]
+    area: Annotated[AlongX, about("Of the cross-section: a number or a formula in x.", "m^2")] = 1.0
+    force: Annotated[Source, about("Along the flow: a number or a formula in x, t, rho, U and T.", "N/m^3")] = 0.0
+    power: Annotated[Source, about("Into the gas: a number or a formula in x, t, rho, U and T.", "W/m^3")] = 0.0
+    radiation: Annotated[Radiation | None, about("Between the gas and the walls.")] = None
+    gas: Annotated[Gas, about("An ideal gas.")]
+    energy: Annotated[
+        Literal["physical", "wang"], AnyCase, about('"physical", or "wang" for the energy as the thesis stores it.')
+    ] = "physical"
+    model: Annotated[
+        Literal["full", "reduced"], AnyCase, about('"full", or "reduced" for the same mass flow all along.')
+    ] = "full"
+    inlet: Annotated[Inlet, about("What is held at x = 0.")]
+    outlet: Annotated[Outlet | None, about("What is held at the far end, if anything.")] = None
+    initial: Annotated[Initial | Literal["steady"], about('The state at t = 0, or "steady".')] = "steady"
+    times: Annotated[Numbers, about("At which to give the flow, in rising order.", "s")]
+    stations: Annotated[Numbers | None, about("At which to give it. The default is evenly spaced.", "m")] = None
+    fd: Annotated[LineOptions, Fd] = LineOptions()
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            case: str = ...,
+            length: float,
+            area: float | str = ...,
+            force: float | str = ...,
+            power: float | str = ...,
+            radiation: keytypes.Keys | None = ...,
+            gas: keytypes.Keys,
+            energy: str = ...,
+            model: str = ...,
+            inlet: keytypes.Keys,
+            outlet: keytypes.Keys | None = ...,
+            initial: keytypes.Keys | str = ...,
+            times: float | keytypes.Numbers,
+            stations: float | keytypes.Numbers | None = ...,
+            fd: keytypes.Keys = ...,
+            quantities: keytypes.Names | None = ...,
+        ) -> None: ...
 
     @field_validator("initial", mode="before")
     @classmethod

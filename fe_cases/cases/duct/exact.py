@@ -19,7 +19,7 @@ from fe_cases.cases.duct.heat_kernel import Rod, wavenumbers
 from fe_cases.cases.duct.panels import TERMS, panels, profiles
 from fe_cases.cases.duct.peak import maximum
 from fe_cases.cases.duct.problem import Duct, short_side
-from fe_cases.cases.duct.readings import TOUCHING, doubts, probes, quantities
+from fe_cases.cases.duct.readings import TOUCHING, probe_warnings, probes, quantities
 from fe_cases.cases.duct.walls import edges, held_ends, sides
 from fe_cases.core.arrays import Array, norm, pair
 from fe_cases.core.field import Field
@@ -58,7 +58,7 @@ class _Series:
 
 
 def solve(problem: Duct, level: Level, previous: Outcome | None) -> Outcome:
-    warnings, ends = doubts(problem), panels(problem)
+    warnings, ends = probe_warnings(problem), panels(problem)
     fine, rough = _series(problem, ends, TERMS, 0.25), _series(problem, ends, TERMS - 2, 0.28)
     x, y = (_scan(problem, axis, line) for axis, line in enumerate(ends))
     w, other = (series.on(x[1:-1:3], y[1:-1:3]) for series in (fine, rough))

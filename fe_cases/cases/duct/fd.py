@@ -15,7 +15,7 @@ from fe_cases.cases.duct.grid import grid, interpolation
 from fe_cases.cases.duct.loads import curved, hold, load
 from fe_cases.cases.duct.peak import highest_wall, maximum
 from fe_cases.cases.duct.problem import Duct, short_side
-from fe_cases.cases.duct.readings import doubts, probes, quantities
+from fe_cases.cases.duct.readings import probe_warnings, probes, quantities
 from fe_cases.cases.duct.walls import edges, held_ends, joints
 from fe_cases.core.arrays import EPSILON, Array, norm, pair
 from fe_cases.core.errors import SolveError
@@ -77,7 +77,7 @@ def solve(problem: Duct, level: Level, previous: Outcome | None) -> Outcome:
         sor.unknowns,
         {"sweeps": _counts(changes / omega, omega)} if problem.fd.fixed else {},
         partial(_fields, nodes),
-        doubts(problem),
+        probe_warnings(problem),
         (note,),
         nodes,
     )

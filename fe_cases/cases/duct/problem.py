@@ -5,16 +5,17 @@
 A wall holds a value of w, or a flux: the outward derivative of w times its coefficient, aspect^2 or 1.
 """
 
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
+from fe_cases.core import keytypes
 from fe_cases.core.arrays import pair
 from fe_cases.core.errors import InputError, place
 from fe_cases.core.expression import PlaneFormula, in_plane
-from fe_cases.core.model import AnyCase, Count, Model, Number, Points
-from fe_cases.core.problem import FemOptions, GridOptions, Problem
+from fe_cases.core.model import AnyCase, Count, Model, Number, Points, about
+from fe_cases.core.problem import Case, Fd, Fem, FemOptions, GridOptions, Problem
 
 _Lines = Annotated[Count, Field(ge=3, le=1_000_000)]
 
@@ -24,8 +25,10 @@ def _both_ways(grid: Any) -> Any:
 
 
 class Wall(Model):
-    value: PlaneFormula | None = None
-    flux: PlaneFormula | None = None
+    value: Annotated[PlaneFormula | None, about("Of w: a number or a formula in x and y.", "1")] = None
+    flux: Annotated[PlaneFormula | None, about("The outward derivative of w times its coefficient, likewise.", "1")] = (
+        None
+    )
 
     @model_validator(mode="after")
     def _one_condition(self) -> Self:
@@ -35,30 +38,50 @@ class Wall(Model):
 
 
 class Walls(Model):
-    left: Wall = Wall(value=0)
-    right: Wall = Wall(value=0)
-    bottom: Wall = Wall(value=0)
-    top: Wall = Wall(value=0)
+    left: Annotated[Wall, about("At x = -1. Each wall has w = 0 unless it is given.")] = Wall(value=0)
+    right: Annotated[Wall, about("At x = 1.")] = Wall(value=0)
+    bottom: Annotated[Wall, about("At y = -1.")] = Wall(value=0)
+    top: Annotated[Wall, about("At y = 1.")] = Wall(value=0)
 
 
 class FdOptions(GridOptions):
-    stencil: Annotated[Literal["five-point", "bilinear"], AnyCase] = "five-point"
-    grid: Annotated[tuple[_Lines, _Lines], BeforeValidator(_both_ways)] | None = None
-    omega: Annotated[Number, Field(gt=0, lt=2)] | None = None
+    stencil: Annotated[Literal["five-point", "bilinear"], AnyCase, about('"five-point" or "bilinear".')] = "five-point"
+    grid: Annotated[
+        Annotated[tuple[_Lines, _Lines], BeforeValidator(_both_ways)] | None,
+        about("The lines of one even grid, each way or as [x, y]. It is then not refined.", "1"),
+    ] = None
+    omega: Annotated[
+        Annotated[Number, Field(gt=0, lt=2)] | None, about("The factor of SOR. The default is the best one.", "1")
+    ] = None
 
 
 class Duct(Problem):
-    """`aspect` is the duct's height over its width. `source` and the walls' conditions are expressions in x and y."""
+    """Steady laminar flow along a rectangular duct: aspect^2 w_xx + w_yy + source = 0, for x and y from -1 to 1."""
 
     methods: ClassVar = ("fem", "fd", "exact")
 
-    case: Annotated[Literal["duct"], AnyCase] = "duct"
-    aspect: Number = 1.0
-    source: PlaneFormula = 1.0
-    walls: Walls = Walls()
-    probes: Points = ()
-    fem: FemOptions = FemOptions()
-    fd: FdOptions = FdOptions()
+    case: Annotated[Literal["duct"], AnyCase, Case] = "duct"
+    aspect: Annotated[Number, about("The duct's height over its width, from 0.001 to 1000.", "1")] = 1.0
+    source: Annotated[PlaneFormula, about("The pressure gradient: a number or a formula in x and y.", "1")] = 1.0
+    walls: Annotated[Walls, about("The condition on each wall.")] = Walls()
+    probes: Annotated[Points, about("Points at which to give w and its gradient.", "half-widths")] = ()
+    fem: Fem = FemOptions()
+    fd: Annotated[FdOptions, Fd] = FdOptions()
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            case: str = ...,
+            aspect: float = ...,
+            source: float | str = ...,
+            walls: keytypes.Keys = ...,
+            probes: keytypes.Coordinates = ...,
+            fem: keytypes.Keys = ...,
+            fd: keytypes.Keys = ...,
+            quantities: keytypes.Names | None = ...,
+        ) -> None: ...
 
     @model_validator(mode="after")
     def _fits(self) -> Self:

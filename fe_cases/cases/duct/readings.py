@@ -30,7 +30,7 @@ def quantities(problem: Duct, size: float, flow: Value, top: Value, value: Value
     return found
 
 
-def doubts(problem: Duct) -> tuple[str, ...]:
+def probe_warnings(problem: Duct) -> tuple[str, ...]:
     """A warning for each probe that has no finite reading."""
     return tuple(
         f"probe_value and probe_gradient have no value at {place(joint.point)}, where the walls' value jumps"

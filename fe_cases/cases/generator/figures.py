@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from fe_cases.cases.generator.problem import Generator, insulators
+from fe_cases.cases.generator.problem import Generator, insulators, performance
 from fe_cases.core.field import Field
+from fe_cases.core.table import Table
 from fe_cases.driver.result import Result
 from fe_cases.figures.chart import Chart, Series
 from fe_cases.figures.page import Figure
@@ -11,13 +12,14 @@ from fe_cases.figures.scene import Lines, Scene, Window, contours
 
 
 def figures(result: Result) -> dict[str, Figure]:
-    table, load = result.tables["efficiency"], result["best_load_factor"].value
+    table = result.tables["efficiency"]
+    load, best = _optimum(table)
     curves = [
         Series("efficiency", table["load_factor"], table["efficiency"]),
         Series("power / greatest power", table["load_factor"], table["power"] / (table["power"].max() or 1), "--"),
-        Series("best efficiency", [load], [result["best_efficiency"].value], "ko"),
+        Series("best efficiency", [load], [best], "ko"),
     ]
-    return {**_scenes(result), "efficiency": Chart("Efficiency against load", "load factor", "", curves)}
+    return {**_scenes(result, load), "efficiency": Chart("Efficiency against load", "load factor", "", curves)}
 
 
 def window(problem: Generator) -> Window:
@@ -28,7 +30,15 @@ def window(problem: Generator) -> Window:
     return left - 0.03, right + 0.03, -0.03, 1.03
 
 
-def _scenes(result: Result) -> dict[str, Figure]:
+def _optimum(table: Table) -> tuple[float, float]:
+    """The best load and efficiency. The table holds G, I0 and W0, whichever quantities were asked for."""
+    open_circuit, work = table["load_factor"][-1], table["work"]
+    current = (work[0] - work[-1]) / open_circuit
+    values = performance(current / open_circuit, current, work[0])
+    return float(np.asarray(values["best_load_factor"].value)), float(np.asarray(values["best_efficiency"].value))
+
+
+def _scenes(result: Result, load: float) -> dict[str, Figure]:
     problem, fields = result.problem, result.fields
     if "solution" not in fields or not isinstance(problem, Generator):
         return {}
@@ -37,7 +47,7 @@ def _scenes(result: Result) -> dict[str, Figure]:
     parts = [Lines(vanes.to_pyvista(), "black", 3), Lines(electrode.to_pyvista(), "darkorange", 5)]
     solution, frame = fields["solution"].copy(), window(problem)
     solution["upward"] = solution["current"][:, 1]
-    peak = float(np.abs(1 - result["best_load_factor"].value))
+    peak = abs(1 - load)
     # The counter-current is weak beside the useful one, so it gets levels of its own.
     low, high = solution.get_data_range("stream")
     useful = contours(solution, "stream", np.linspace(low, 0, 12)[1:-1])

@@ -6,41 +6,67 @@ The axis and the far end are at 0. No current crosses the rest of the wall, X = 
 
 import math
 from itertools import pairwise
-from typing import Annotated, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from fe_cases.core import limits
+from fe_cases.core import keytypes, limits
 from fe_cases.core.arrays import Array
 from fe_cases.core.errors import InputError
 from fe_cases.core.method import Value
-from fe_cases.core.model import AnyCase, Count, Model, Number, Positive
-from fe_cases.core.problem import FemOptions, GridOptions, Problem
+from fe_cases.core.model import AnyCase, Count, Model, Number, Positive, about
+from fe_cases.core.problem import Case, Fd, Fem, FemOptions, GridOptions, Problem
 from fe_cases.core.table import Table
+
+_HALF_HEIGHTS = "half-heights"
+_SPENT = 700  # e-folds, beyond which the field would underflow
+_CURVE_STEPS = 40  # of the table, for each unit of the load factor
+_LEAST_ROOT = 1e-8  # the square root of round-off, which is what is left of a zero under a root
 
 
 class Vane(Model):
-    x: tuple[Number, Number]
-    y: Number
+    x: Annotated[tuple[Number, Number], about("[left, right]: its two ends.", _HALF_HEIGHTS)]
+    y: Annotated[Number, about("Its height above the axis, from 0 to under 1.", _HALF_HEIGHTS)]
 
 
 class FdOptions(GridOptions):
-    grid: tuple[Annotated[Count, Field(ge=4)], Annotated[Count, Field(ge=4)]] | None = None
+    grid: Annotated[
+        tuple[Annotated[Count, Field(ge=4)], Annotated[Count, Field(ge=4)]] | None,
+        about("[columns, rows] of one even grid, which is then not refined.", "1"),
+    ] = None
 
 
 class Generator(Problem):
-    """`electrode` is Xe and `length` Xmax. Past the electrode the field falls by e in each `efold`, or stops if 0."""
+    """A quarter of an MHD generator's channel, with insulating vanes (Lynch et al., 1978)."""
 
     methods: ClassVar = ("fem", "fd", "exact")
 
-    case: Annotated[Literal["generator"], AnyCase] = "generator"
-    electrode: Positive
-    length: Annotated[Positive, Field(le=1000)] = 20.0
-    efold: Annotated[Number, Field(ge=0)] = 0.0
-    vanes: Annotated[tuple[Vane, ...], Field(max_length=limits.REGIONS)] = ()
-    fem: FemOptions = FemOptions()
-    fd: FdOptions = FdOptions()
+    case: Annotated[Literal["generator"], AnyCase, Case] = "generator"
+    electrode: Annotated[Positive, about("Xe, where the electrode ends.", _HALF_HEIGHTS)]
+    length: Annotated[Positive, about("Xmax, where the channel is grounded.", _HALF_HEIGHTS, le=1000)] = 20.0
+    efold: Annotated[
+        Number,
+        about("Past the electrode the field falls by e in this length, or stops if it is 0.", _HALF_HEIGHTS, ge=0),
+    ] = 0.0
+    vanes: Annotated[tuple[Vane, ...], about("Insulating plates along the flow.", max_length=limits.REGIONS)] = ()
+    fem: Fem = FemOptions()
+    fd: Annotated[FdOptions, Fd] = FdOptions()
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            case: str = ...,
+            electrode: float,
+            length: float = ...,
+            efold: float = ...,
+            vanes: keytypes.Tables = ...,
+            fem: keytypes.Keys = ...,
+            fd: keytypes.Keys = ...,
+            quantities: keytypes.Names | None = ...,
+        ) -> None: ...
 
     @model_validator(mode="after")
     def _fits(self) -> Self:
@@ -74,14 +100,14 @@ def insulators(problem: Generator) -> list[tuple[float, float, float]]:
 
 def magnetic_field(problem: Generator, x: Array) -> Array:
     beyond = np.maximum(x - problem.electrode, 0.0)
-    return np.exp(-np.minimum(beyond, 700 * problem.efold) / problem.efold) if problem.efold else 1.0 * (beyond == 0)
+    return np.exp(-np.minimum(beyond, _SPENT * problem.efold) / problem.efold) if problem.efold else 1.0 * (beyond == 0)
 
 
 def performance(conductance: float, current: float, work: float, noise: float = 0.0) -> dict[str, Value]:
     """The quantities from G, I0 and W0, of relative error `noise`. Efficiency is eta (I0 - eta G) / (W0 - eta I0)."""
     coupling = current**2 / (conductance * work)
     root = math.sqrt(max(1 - coupling, 0.0))
-    magnified = noise * (4 + 4 / max(root, 1e-8))
+    magnified = noise * (4 + 4 / max(root, _LEAST_ROOT))
     load, efficiency = current / conductance / (1 + root), coupling / (1 + root) ** 2
     return {
         "conductance": Value(conductance, noise=noise * conductance),
@@ -95,7 +121,7 @@ def performance(conductance: float, current: float, work: float, noise: float = 
 def curve(conductance: float, current: float, work: float) -> dict[str, Table]:
     """From short circuit to open circuit."""
     open_circuit = current / conductance
-    load = np.append(np.arange(math.ceil(40 * min(open_circuit, 2))) / 40, open_circuit)
+    load = np.append(np.arange(math.ceil(_CURVE_STEPS * min(open_circuit, 2))) / _CURVE_STEPS, open_circuit)
     power, pumping = load * conductance * (open_circuit - load), work - load * current
     efficiency = np.divide(power, pumping, out=np.zeros_like(power), where=pumping > 0)
     return {

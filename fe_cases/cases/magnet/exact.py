@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 
 from fe_cases.cases.magnet import report
-from fe_cases.cases.magnet.layout import Layout, drawn
+from fe_cases.cases.magnet.layout import Layout
 from fe_cases.cases.magnet.problem import Magnet
 from fe_cases.cases.magnet.rings import Evaluate, Rings, harmonics, pull_within, ring_fields, ring_pulls, rings_of
 from fe_cases.core.arrays import Array, norm, pair
@@ -27,7 +27,7 @@ _REFUSAL = "the closed forms are for linear iron in a background field, {}; use 
 def solve(problem: Magnet, level: Level, previous: Outcome | None) -> Outcome:
     if problem.mesh or any(region.bh or region.current or any(region.remanence) for region in problem.regions):
         raise InputError(_REFUSAL.format("with no bh, current, remanence or mesh"))
-    layout = Layout(problem, drawn(problem))
+    layout = Layout(problem)
     evaluate: Evaluate
     if rings := rings_of(layout):
         evaluate, oval, scales = partial(_rings, layout, rings), Arc(xy(rings.center), (1, 1)), rings.radii
@@ -47,7 +47,7 @@ def solve(problem: Magnet, level: Level, previous: Outcome | None) -> Outcome:
         energy=0.0,  # finite only with no field at all
         noise=4e-15 * len(scales) / thinnest,
     )
-    return report.solution(layout, found, previous, ring_fields(layout, oval, scales, evaluate))
+    return report.outcome(layout, found, previous, ring_fields(layout, oval, scales, evaluate))
 
 
 def _rings(layout: Layout, rings: Rings, points: Array) -> tuple[Array, Array]:

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from fe_cases.cases.magnet import report
-from fe_cases.cases.magnet.layout import Layout, drawn
+from fe_cases.cases.magnet.layout import Layout
 from fe_cases.cases.magnet.problem import Magnet
 from fe_cases.cases.magnet.relaxed import OpenGrid
 from fe_cases.cases.magnet.rings import Rings, harmonics, ring_fields, ring_pulls, rings_of
@@ -62,13 +62,13 @@ def solve(problem: Magnet, level: Level, previous: Outcome | None) -> Outcome:
         iron={k: (norm(g[regions == k]).ravel(), grid.weights[regions == k].ravel()) for k in iron},
     )
     fields = ring_fields(layout, Arc(xy(rings.center), (1, 1)), rings.radii, evaluate)
-    solution = report.solution(layout, found, previous, fields, grid.size, state)
+    solution = report.outcome(layout, found, previous, fields, grid.size, state)
     stalled = ("the sweeps stalled, so the same equations were solved by elimination",) * equations.eliminating
     return replace(solution, notes=solution.notes + stalled)
 
 
 def _concentric(problem: Magnet) -> tuple[Layout, Rings]:
-    if not problem.mesh and (rings := rings_of(layout := Layout(problem, drawn(problem)))):
+    if not problem.mesh and (rings := rings_of(layout := Layout(problem))):
         return layout, rings
     raise InputError("the polar grid takes only circles and whole annuli about one centre; use the method fem")
 

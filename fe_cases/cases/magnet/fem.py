@@ -1,129 +1,124 @@
-"""The magnet by finite elements. potential.py has the weak form; this reads the quantities from its solution."""
+"""The magnet by finite elements: its levels, and the quantities that are read from A."""
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from fe_cases.cases.magnet import adaptive, forces, report
-from fe_cases.cases.magnet.layout import Layout, drawn
-from fe_cases.cases.magnet.meshed import traced
-from fe_cases.cases.magnet.meshes import coarse_mesh, on_corners
-from fe_cases.cases.magnet.potential import Potential
+from fe_cases.cases.magnet import forces, report
+from fe_cases.cases.magnet.domain import domain_of, equation_of, layout_of, on_corners
+from fe_cases.cases.magnet.layout import Layout
 from fe_cases.cases.magnet.problem import Magnet
 from fe_cases.cases.magnet.rings import on_ovals
 from fe_cases.core import parallel
-from fe_cases.core.arrays import Array, norm
+from fe_cases.core.arrays import Array, dot, norm
 from fe_cases.core.field import Field
 from fe_cases.core.method import Level, Outcome
+from fe_cases.discrete.probes import Probes
+from fe_cases.discrete.quadrature import EvaluationPoints, FacetQuadrature
+from fe_cases.discrete.sampling import sampled
+from fe_cases.discrete.solution import Solution
+from fe_cases.domain.domain import Domain
 from fe_cases.driver.ladders import first_degree, rising_degree
-from fe_cases.fem.probes import Probes
-from fe_cases.fem.sampling import sampled
-from fe_cases.fem.sites import Sides, Sites
-from fe_cases.fem.space import Space
-from fe_cases.meshing.adaptation import near_points
-from fe_cases.meshing.mesh import Mesh
-from fe_cases.meshing.refinement import at_level, unresolved
-from fe_cases.meshing.views import lines
+from fe_cases.solving import adaptive
+from fe_cases.solving.discretization import Discretization
 
 _FEW = 100  # probes that get small cells from the start
-
-
-class Adapted(Level):
-    """A level that is built on the mesh of the one before, with the cells halved that it left rough."""
+_IRON_DEGREE = 3  # to start from: saturation makes a level dear
+_EXTRA_ON_BORE = 20  # orders of quadrature for the highest multipole
+_SHOWN = (0.999, 2)  # times the boundary: the band outside it that is drawn, from where no gap shows
 
 
 @dataclass(frozen=True)
 class State:
-    coarse: Mesh
+    layout: Layout
+    coarse: Domain
     level: Level
-    potential: Potential
+    solution: Solution
 
 
 def levels(problem: Magnet, tolerance: float) -> Iterator[Level]:
-    """Saturation caps the peaks at corners and makes a level dear, so iron starts lower and takes fewer layers."""
+    """Saturation caps the peaks at corners, so iron takes about half the layers."""
     iron = any(region.bh for region in problem.regions)
-    for level in rising_degree(tolerance, 3 if iron else first_degree(tolerance)):
-        yield Adapted(tolerance, level.splits, level.degree, level.layers // 2 + 2 if iron else level.layers)
+    for level in rising_degree(tolerance, _IRON_DEGREE if iron else first_degree(tolerance)):
+        yield replace(level, layers=level.layers // 2 + 2 if iron else level.layers, adaptive=True)
 
 
-def mesh(problem: Magnet) -> Mesh:
-    return coarse_mesh(_layout(problem))
+def domain(problem: Magnet) -> Domain:
+    return domain_of(layout_of(problem))
 
 
 def solve(problem: Magnet, level: Level, previous: Outcome | None) -> Outcome:
     before: State | None = previous.state if previous else None
-    layout = before.potential.layout if before else _layout(problem)
-    coarse = before.coarse if before else coarse_mesh(layout)
-    if not before and isinstance(level, Adapted) and len(layout.probes) <= _FEW:
-        coarse = near_points(coarse, layout.probes, 1)
-    if before and isinstance(level, Adapted):
-        finer, parents = adaptive.refined(before.potential, before.level, level)
-        potential = Potential(layout, Space(finer, level.degree))
-        start = adaptive.carried(before.potential, potential.space, parents) if potential.saturates else None
+    layout = before.layout if before else layout_of(problem)
+    coarse = before.coarse if before else domain_of(layout)
+    if not before and level.adaptive and len(layout.probes) <= _FEW:
+        coarse = coarse.finer_at(layout.probes, 1)
+    cornered, start = on_corners(layout, coarse), None
+    if before and level.adaptive:
+        finer, parents = adaptive.refined(before.solution, layout.probes[~cornered], before.level, level)
+        discretization = Discretization(finer, level, problem.fem)
+        if before.solution.data.nonlinear.any():
+            start = adaptive.carried(before.solution, discretization.space, parents)
     else:
-        potential, start = Potential(layout, Space(at_level(coarse, level), level.degree)), None
-    potential.solve(level.tolerance, start)
-    gradients, jitter = _probed(potential)
-    gradients[on_corners(layout, coarse)] = np.nan
+        discretization = Discretization(coarse.at_level(level), level, problem.fem)
+    (solution,) = discretization.solve(equation_of(layout), start=start)
+
+    cells, g = solution.cells, solution.gradients
+    linear = ~solution.data.nonlinear[cells.regions, None]
+    gradients, jitter = _at_probes(solution, layout.probes)
+    gradients[cornered] = np.nan
     found = report.Findings(
-        typical=math.sqrt(potential.mean_square(potential.values, potential.linear)),
+        typical=math.sqrt(cells.integral(dot(g, g) * linear) / cells.integral(linear)),
         gradients=gradients,
-        harmonics=_harmonics(potential),
-        pulls=forces.pulls(potential),
-        energy=potential.energy() if report.finite_energy(layout) else math.nan,
-        iron=_iron(potential),
-        noise=potential.doubt + unresolved(coarse, level.layers),
+        harmonics=_harmonics(layout, solution),
+        pulls=forces.pulls(layout, discretization, solution),
+        energy=solution.energy() if report.finite_energy(layout) else math.nan,
+        iron=_iron(solution),
+        noise=solution.hidden_error,
         jitter=jitter,
     )
-    state = State(coarse, level, potential)
-    return report.solution(layout, found, previous, partial(_fields, potential), potential.space.unknowns, state)
+    state, fields = State(layout, coarse, level, solution), partial(_fields, layout, solution)
+    return report.outcome(layout, found, previous, fields, solution.space.unknowns, state)
 
 
-def _layout(problem: Magnet) -> Layout:
-    return Layout(problem, traced(problem) if problem.mesh else drawn(problem))
-
-
-def _probed(potential: Potential) -> tuple[Array, Array]:
+def _at_probes(solution: Solution, points: Array) -> tuple[Array, Array]:
     """The gradient at each probe, and what the rounding of A can do to it."""
-    space, points = potential.space, potential.layout.probes
-    gradients, jitter = np.zeros(points.shape), np.zeros(len(points))
-    inside = np.abs(potential.boundary.to_circle(points)) < 1 - 1e-9
-    probes = Probes(space, points[inside], 1e-7)
-    gradients[inside], gradients[~inside] = probes.gradients(potential.values), potential.outside(points[~inside])[1]
-    jitter[inside] = probes.round_off(potential.values)
+    gradients, jitter, outside = np.zeros(points.shape), np.zeros(len(points)), solution.is_outside(points)
+    probes = Probes(solution.space, points[~outside])
+    gradients[~outside], gradients[outside] = probes.gradients(solution.values), solution.outside(points[outside])[1]
+    jitter[~outside] = probes.round_off(solution.values)
     return gradients, jitter
 
 
-def _harmonics(potential: Potential) -> Array:
+def _harmonics(layout: Layout, solution: Solution) -> Array:
     """The circle is a line of the mesh, so these converge as fast as the energy. Its sides are met from both cells."""
-    bore, asked = potential.layout.bore, potential.layout.problem.multipoles
+    bore, asked = layout.bore, layout.problem.multipoles
     if not (bore and asked):
         return np.zeros(0)
-    circle = Sides(potential.space, potential.space.mesh.marks == 1, extra=20)
-    values = circle.values(potential.values)
+    circle = FacetQuadrature(solution.space, solution.data.domain.sides("multipoles"), _EXTRA_ON_BORE)
+    values = circle.values(solution.values)
     values = values - circle.integral(values) / circle.integral(1.0)
     waves = np.exp(-1j * np.arange(1, asked.count + 1)[:, None, None] * np.angle(bore.to_circle(circle.points)))
     return 2 * circle.integral(values * waves) / circle.integral(1.0)
 
 
-def _iron(potential: Potential) -> dict[int, tuple[Array, Array]]:
-    iron = potential.iron
-    own = iron.regions, norm(iron.gradients(potential.values)), iron.weights
+def _iron(solution: Solution) -> dict[int, tuple[Array, Array]]:
+    cells = solution.cells
+    iron = solution.data.nonlinear[cells.regions]
+    own = cells.regions[iron], norm(solution.gradients[iron]), cells.weights[iron]
     regions, b, areas = map(np.concatenate, zip(*parallel.gathered(own), strict=True))
     return {int(region): (b[regions == region].ravel(), areas[regions == region].ravel()) for region in set(regions)}
 
 
-def _fields(potential: Potential) -> dict[str, Field]:
-    layout, u = potential.layout, potential.values
+def _fields(layout: Layout, solution: Solution) -> dict[str, Field]:
+    def arrays(at: EvaluationPoints) -> dict[str, Array]:
+        return report.shown(layout, at.regions, at.values(solution.values), at.gradients(solution.values))
 
-    def arrays(sites: Sites) -> dict[str, Array]:
-        return report.shown(layout, sites.regions, sites.values(u), sites.gradients(u))
-
-    grid = potential.space.mesh
-    return sampled(potential.space, arrays) | {
-        "outside": on_ovals(layout, potential.boundary, [0.999, 2], potential.outside),
-        "outline": lines(grid, grid.marks > bool(layout.bore)),
+    assert solution.data.open_boundary
+    return sampled(solution.space, arrays) | {
+        "outside": on_ovals(layout, solution.data.open_boundary[0].ellipse, _SHOWN, solution.outside),
+        "outline": solution.data.domain.outline(np.arange(len(layout.curves))),
     }

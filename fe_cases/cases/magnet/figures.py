@@ -29,7 +29,7 @@ def figures(result: Result) -> dict[str, Figure]:
 
 def _in_units(result: Result) -> dict[str, Table]:
     """In 1e-4 of the main multipole, with the digits that both their errors support."""
-    if "normal" not in result:
+    if "normal" not in result or "skew" not in result:
         return {}
     values = np.array([result[name].value for name in ("normal", "skew")], dtype=float)
     errors = np.array([np.broadcast_to(result[name].error, len(values[0])) for name in ("normal", "skew")], dtype=float)

@@ -6,47 +6,57 @@ boundary. As Maxwell's stress T has the divergence J x B in between, the force i
     F = -integral (T grad w + w J x B)   over what is not magnetic.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
+from fe_cases.cases.magnet.layout import Layout
 from fe_cases.cases.magnet.materials import stress
-from fe_cases.cases.magnet.potential import Potential
 from fe_cases.cases.magnet.report import resultant
 from fe_cases.core import parallel
 from fe_cases.core.arrays import Array, dot, norm
-from fe_cases.fem.sites import Cells
-from fe_cases.fem.system import System
+from fe_cases.discrete.quadrature import CellQuadrature
+from fe_cases.discrete.solution import Solution
+from fe_cases.equation.equation import Dirichlet, Equation
+from fe_cases.equation.formula import ONE, ZERO
+from fe_cases.solving.discretization import Discretization
+
+_EXTRA = 6  # orders of quadrature: the stress is multiplied by a cubic of the weight
 
 
-def pulls(potential: Potential) -> dict[str, Array]:
-    layout, magnetic = potential.layout, potential.materials.magnetic
+def pulls(layout: Layout, discretization: Discretization, solution: Solution) -> dict[str, Array]:
+    magnetic = layout.materials.magnetic
     solid = {name: regions[magnetic[regions]] for name, regions in layout.bodies.items()}
     solid = {name: regions for name, regions in solid.items() if len(regions) and not layout.touching(regions)}
-    found = {name: _lorentz(potential, np.setdiff1d(own, solid.get(name, []))) for name, own in layout.bodies.items()}
-    for name, pull in _maxwell(potential, solid).items() if solid else ():
-        found[name] += pull
+    found = {name: _lorentz(solution, np.setdiff1d(own, solid.get(name, []))) for name, own in layout.bodies.items()}
+    if solid:
+        cells = CellQuadrature(solution.space, _EXTRA, ~magnetic[solution.space.mesh.regions])
+        for name, ramp in zip(solid, _ramps(layout, discretization, list(solid.values())), strict=True):
+            found[name] += _maxwell(solution, cells, ramp.values)
     return {name: parallel.summed(pull) for name, pull in found.items()}
 
 
-def _lorentz(potential: Potential, regions: Array) -> Array:
-    cells = Cells(potential.space, where=np.isin(potential.space.mesh.regions, regions))
-    density = potential.density[cells.regions, None, None] * cells.gradients(potential.values)
-    return resultant(cells.points, density, norm(density), cells.weights)
+def _lorentz(solution: Solution, regions: Array) -> Array:
+    cells = solution.cells
+    own = np.isin(cells.regions, regions)
+    density = solution.terms.source[own, :, None] * solution.gradients[own]
+    return resultant(cells.points[own], density, norm(density), cells.weights[own])
 
 
-def _maxwell(potential: Potential, bodies: dict[str, Array]) -> dict[str, Array]:
-    space, mesh = potential.space, potential.space.mesh
-    magnetic = potential.materials.magnetic[mesh.regions]
-    cells = Cells(space, 6, ~magnetic)
-    g = cells.gradients(potential.values)
-    lorentz = potential.density[cells.regions, None, None] * g
-    fixed = space.on(magnetic[:, None] | (mesh.marks == 0))
-    found = {}
-    with System(space, Cells(space).stiffness(), fixed, petsc=potential.layout.problem.fem.petsc) as system:
-        for name, regions in bodies.items():
-            # A harmonic function, flattened at both ends so that the corners of the bodies weigh little.
-            ramp = system.solve(given=space.on(np.repeat(np.isin(mesh.regions, regions)[:, None], 3, axis=1)))
-            t = cells.values(ramp)[..., None]
-            weight, slope = t**2 * (3 - 2 * t), 6 * t * (1 - t) * cells.gradients(ramp)
-            density = -stress(g, slope) - weight * lorentz
-            found[name] = resultant(cells.points, density, dot(g, g) * norm(slope) / 2, cells.weights)
-    return found
+def _ramps(layout: Layout, discretization: Discretization, bodies: list[Array]) -> list[Solution]:
+    """For each body, the harmonic function that is 1 on it, and 0 on all else that is magnetic and on the boundary."""
+    outlines = {f"body {n}": np.isin(layout.sides, regions).any(axis=1) for n, regions in enumerate(bodies)}
+    outlines["magnetic"] = layout.materials.magnetic[layout.sides].any(axis=1)
+    domain = discretization.domain
+    edges = {**domain.edges, **{key: np.flatnonzero(own).tolist() for key, own in outlines.items()}}
+    grounded = {"boundary": Dirichlet(ZERO), "magnetic": Dirichlet(ZERO)}
+    equations = [Equation(conditions=grounded | {f"body {n}": Dirichlet(ONE)}) for n in range(len(bodies))]
+    return discretization.solve(*equations, domain=replace(domain, edges=edges))
+
+
+def _maxwell(solution: Solution, cells: CellQuadrature, ramp: Array) -> Array:
+    g, t = cells.gradients(solution.values), cells.values(ramp)[..., None]
+    # The ramp is flattened at both ends, so that the corners of the bodies weigh little.
+    weight, slope = t**2 * (3 - 2 * t), 6 * t * (1 - t) * cells.gradients(ramp)
+    density = -stress(g, slope) - weight * solution.terms.source[cells.cells, :1, None] * g
+    return resultant(cells.points, density, dot(g, g) * norm(slope) / 2, cells.weights)

@@ -11,7 +11,7 @@ import numpy as np
 
 from fe_cases.cases.magnet.problem import METRES, Magnet
 from fe_cases.cases.magnet.steel import Steel, table_of
-from fe_cases.core.arrays import Array, clockwise, dot, norm
+from fe_cases.core.arrays import TINY, Array, clockwise, dot, norm
 from fe_cases.core.constants import MU0
 
 
@@ -43,7 +43,7 @@ class Materials:
         across = np.repeat(self.initial[regions, None], g.shape[1], axis=1)
         along = across.copy()
         for steel, inside in self._irons(regions):
-            across[inside], along[inside] = steel.reluctivities(norm(g[inside]))
+            across[inside], along[inside] = steel.slopes(norm(g[inside]))
         return across, along
 
     def flux(self, regions: Array, g: Array) -> Array:
@@ -52,7 +52,7 @@ class Materials:
     def tangent(self, regions: Array, g: Array) -> Array:
         """[cell, point, 2, 2]: the derivative of the flux."""
         across, along = (each[..., None, None] for each in self.reluctivities(regions, g))
-        unit = g / np.maximum(norm(g), 1e-300)[..., None]
+        unit = g / np.maximum(norm(g), TINY)[..., None]
         return across * np.eye(2) + (along - across) * unit[..., None] * unit[..., None, :]
 
     def energy(self, regions: Array, g: Array) -> Array:

@@ -42,7 +42,7 @@ def finite_energy(layout: Layout) -> bool:
     return not (layout.materials.net_current or layout.materials.background.any())
 
 
-def solution(
+def outcome(
     layout: Layout,
     found: Findings,
     previous: Outcome | None,

@@ -46,8 +46,8 @@ class Steel:
         slope = (secant / below) ** 2 * (right * t**2 + 2 * secant * middle + left * (1 - t) ** 2)
         return h + np.maximum(b - self.end, 0), np.where(b > self.end, 1.0, slope)
 
-    def reluctivities(self, b: Array) -> tuple[Array, Array]:
-        """Across the field, h / b, and along it, dh / db."""
+    def slopes(self, b: Array) -> tuple[Array, Array]:
+        """The reluctivities: across the field, h / b, and along it, dh / db."""
         h, slope = self.at(b)
         return np.divide(h, b, out=slope.copy(), where=b > 1e-100), slope
 

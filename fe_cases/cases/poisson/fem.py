@@ -1,4 +1,4 @@
-"""Poisson's equation by finite elements: one level, and its quantities."""
+"""Poisson's equation by finite elements: the problem as a Domain and an Equation, and its quantities."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,28 +7,27 @@ from pathlib import Path
 
 import numpy as np
 
-from fe_cases.cases.poisson.data import Data, unfollowed
-from fe_cases.cases.poisson.fluxes import fluxes
-from fe_cases.cases.poisson.form import WeakForm
-from fe_cases.cases.poisson.layout import Layout, layout
 from fe_cases.cases.poisson.problem import Poisson, name_of
-from fe_cases.core import parallel
-from fe_cases.core.arrays import Array, dot, norm
-from fe_cases.core.errors import InputError, place
+from fe_cases.core.arrays import Array
+from fe_cases.core.errors import place
 from fe_cases.core.field import Field
-from fe_cases.core.method import Level, Outcome, Value
+from fe_cases.core.method import Level, Outcome
+from fe_cases.core.problem import wants
+from fe_cases.discrete.quadrature import EvaluationPoints
+from fe_cases.discrete.sampling import sampled
+from fe_cases.discrete.space import Space
+from fe_cases.domain.domain import Domain
+from fe_cases.domain.edges import Edge
+from fe_cases.domain.model import domain_of
 from fe_cases.driver.ladders import first_degree, rising_degree
-from fe_cases.fem.probes import Probes
-from fe_cases.fem.sampling import sampled
-from fe_cases.fem.sites import Sites
-from fe_cases.fem.space import Space
-from fe_cases.meshing.adaptation import near_points
-from fe_cases.meshing.mesh import Mesh
-from fe_cases.meshing.refinement import at_level, narrow_singular_cells, unresolved
+from fe_cases.equation.equation import Condition, Dirichlet, Equation, Material, Neumann
+from fe_cases.equation.formula import Formula
+from fe_cases.solving.plan import Plan, finer_at_peak, plan_for
+from fe_cases.solving.readings import Readings
 
 _LARGE_FILE = 1_000_000  # bytes of a mesh that is fine enough to start from degree 1
-_PILOT_CELLS = 5000
-UNFOLLOWED = (
+_MOST_JUMPS, _MOST_PROBES = 5, 20  # that get a warning each
+_UNFOLLOWED = (
     "a coefficient or source switches inside cells, which limits the accuracy; draw that change as a region of its own"
 )
 
@@ -38,80 +37,63 @@ def levels(problem: Poisson, tolerance: float) -> Iterator[Level]:
     return rising_degree(tolerance, 1 if large else first_degree(tolerance))
 
 
-def mesh(problem: Poisson) -> Mesh:
-    return layout(problem).mesh
+def domain(problem: Poisson) -> Domain:
+    return _plan(problem).domain
 
 
 def solve(problem: Poisson, level: Level, previous: Outcome | None) -> Outcome:
-    plan: Layout = previous.state if previous else layout(problem)
-    if not (previous or problem.fem.fixed or len(plan.mesh.cells) > _PILOT_CELLS):
-        plan = _round_the_peak(plan)
-    space, data = Space(at_level(plan.mesh, level), level.degree), plan.data
-    probes = Probes(space, np.reshape(problem.probes, (-1, 2)) - data.origin)
-    if not probes.found.all():
-        number = int(probes.found.argmin())
-        raise InputError(f"probes.{number}: {place(problem.probes[number])} lies outside the domain; move it inside")
-
-    form = WeakForm(space, data)
-    w, doubt = form.solved(problem.fem.petsc)
-    cells, held, k = form.cells, form.held, form.k
-    u, gradient = w + held.base, cells.gradients(w)
-
-    missed = unfollowed(data, cells, k, form.f)
-    noise = doubt + unresolved(space.mesh, level.layers) + missed
-    size, spread = (max(parallel.gathered(float(np.abs(a).max(initial=0)))) for a in (u, w))
-    area, energy = float(cells.integral(1.0)), float(cells.integral(k * dot(gradient, gradient))) / 2
-    values = {
-        "energy": Value(np.nan if plan.jumps else energy, noise=2 * noise * energy),
-        "integral": Value(cells.integral(cells.values(u)), size * area, noise=noise * spread * area),
-        "maximum": Value(form.maximum(w, level, [where for where, _ in plan.jumps]), size, noise=noise * spread),
-    }
-    leftover = space.added(cells.flux_load(k[..., None] * gradient) - form.load)
-    values |= fluxes(plan, held, form.inflows(), leftover, k.max(axis=1), w, noise)
+    plan: Plan = previous.state if previous else _plan(problem)
+    if not previous and wants(problem, "maximum"):
+        plan = finer_at_peak(plan)
+    solution = plan.solve(level)
+    readings, remarks = Readings(plan, level, solution), plan.domain.remarks
+    wanted = {"energy": readings.energy, "integral": readings.integral, "maximum": readings.maximum}
+    values = {name: read() for name, read in wanted.items() if wants(problem, name)}
+    values |= {f"flux.{name}": flux for name, flux in readings.fluxes().items()}
     if problem.probes:
-        values |= _at_probes(plan, probes, u, w, noise * spread, size, spread / space.mesh.extent)
-    warnings = [*map(partial(_jump_warning, problem), plan.jumps[:5]), *plan.oddities.warnings[:20]]
-    warnings += [UNFOLLOWED] if missed > level.tolerance / 10 else []
-    return Outcome(
-        values, space.unknowns, fields=partial(_fields, data, space, u), warnings=tuple(warnings), state=plan
+        (value, gradient), places = readings.at_probes(), tuple(map(place, problem.probes))
+        values["probe_value"] = replace(value, labels=(places,))
+        values["probe_gradient"] = replace(gradient, labels=(places, ("x", "y")))
+    warnings = [
+        *remarks.warnings,
+        *(_jump_warning(plan.domain, *jump) for jump in plan.jumps[:_MOST_JUMPS]),
+        *plan.singular_probes.warnings[:_MOST_PROBES],
+        *([] if readings.follows_data else [_UNFOLLOWED]),
+    ]
+    fields = partial(_fields, solution.space, solution.values)
+    return Outcome(values, solution.space.unknowns, {}, fields, tuple(warnings), tuple(remarks.notes), plan)
+
+
+def _plan(problem: Poisson) -> Plan:
+    materials, switches = {}, {}
+    for number, region in enumerate(problem.regions):
+        key = f"regions.{number}"
+        coefficient, source = Formula(region.coefficient, f"{key}.coefficient"), Formula(region.source, f"{key}.source")
+        materials[key], switches[number] = Material(coefficient, source), coefficient.switches + source.switches
+    conditions: dict[str, Condition] = {}
+    edges = []
+    for number, boundary in enumerate(problem.boundaries):
+        key, held = f"boundaries.{number}", boundary.flux is None
+        given = Formula(boundary.flux or boundary.value or 0.0, key)
+        conditions[key] = Dirichlet(given) if held else Neumann(given)
+        edges.append(
+            Edge(key, name_of(boundary), f"{key}.on", boundary.on, "cut" if held else "left out", given.switches)
+        )
+    drawn = domain_of(
+        problem, edges, slits=problem.slits, switches=switches, probes=problem.probes, size=problem.fem.size
     )
+    return plan_for(drawn, Equation(materials, conditions), problem.fem)
 
 
-def _round_the_peak(plan: Layout) -> Layout:
-    """With small cells where a rough solve puts the maximum, which like any point value converges slowly."""
-    if not (any(plan.data.formulas("source")) or any(b.flux for b in plan.data.problem.boundaries)):
-        return plan
-    form = WeakForm(Space(plan.mesh, 3), plan.data)
-    w = form.solved(())[0]
-    tops = [(w[n], form.held.mask[n], *form.space.points[n]) for n in np.argsort(w)[-1:]]
-    _, on_wall, *where = max(top for own in parallel.gathered(tops) for top in own)
-    return plan if on_wall else replace(plan, mesh=narrow_singular_cells(near_points(plan.mesh, np.array([where]), 2)))
-
-
-def _at_probes(
-    plan: Layout, probes: Probes, u: Array, w: Array, noise: float, size: float, slope: float
-) -> dict[str, Value]:
-    values, gradients = probes.values(u), probes.gradients(w)
-    values[plan.oddities.values] = np.nan
-    slopes = np.repeat(probes.round_off(w)[:, None] + noise / probes.sites.space.mesh.extent, 2, axis=1)
-    for probe, gradient in plan.oddities.gradients.items():
-        gradients[probe], slopes[probe] = gradient, 1e-10 * (norm(gradient) + slope)
-    places = tuple(map(place, plan.data.problem.probes))
-    return {
-        "probe_value": Value(values, size, labels=(places,), noise=noise),
-        "probe_gradient": Value(gradients, slope, labels=(places, ("x", "y")), noise=slopes),
-    }
-
-
-def _jump_warning(problem: Poisson, jump: tuple[Array, set[int]]) -> str:
-    names = sorted({name_of(problem.boundaries[entry]) for entry in jump[1]})
+def _jump_warning(domain: Domain, where: Array, keys: list[str]) -> str:
+    names = sorted(set(map(domain.label, keys)))
     fluxes = f", nor have flux.{names[0]} and flux.{names[1]}" if len(names) > 1 else ""
-    return f"two values meet at {place(jump[0])}, so the energy has no finite value{fluxes}"
+    return f"two values meet at {place(where + domain.mesh.origin)}, so the energy has no finite value{fluxes}"
 
 
-def _fields(data: Data, space: Space, u: Array) -> dict[str, Field]:
-    def arrays(sites: Sites) -> dict[str, Array]:
-        values = sites.values(u)
-        return {"u": values, "gradient": sites.gradients(u), "region": sites.regions[:, None] + np.zeros_like(values)}
+def _fields(space: Space, u: Array) -> dict[str, Field]:
+    def arrays(at: EvaluationPoints) -> dict[str, Array]:
+        values = at.values(u)
+        return {"u": values, "gradient": at.gradients(u), "region": at.regions[:, None] + np.zeros_like(values)}
 
     return sampled(space, arrays)

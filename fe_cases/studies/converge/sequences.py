@@ -11,9 +11,9 @@ from typing import Any
 from fe_cases.core import parallel
 from fe_cases.core.errors import InputError, SolveError, TooLarge, unknown
 from fe_cases.core.method import Level, Outcome, Value
-from fe_cases.core.problem import FemOptions, Problem, case_of, options_of, part_of
+from fe_cases.core.problem import FemOptions, Problem, case_of, options_of
 from fe_cases.driver.ladders import ladder, rising_degree
-from fe_cases.driver.refine import Progress, check_settings
+from fe_cases.driver.refine import Progress, check_settings, solve_level
 
 _MESHES = ("uniform", "graded")
 _MOST_LEVELS, _TOP_DEGREE = 12, 14
@@ -80,16 +80,18 @@ def planned(problem: Problem, method: Any, mesh: Any, degree: Any, levels: Any, 
 
 def solve(problem: Problem, sequence: Sequence, in_full: bool, progress: Progress) -> None:
     """Fill in the steps. A level that cannot be solved is passed over: a coarse one may be too coarse."""
-    method, previous, shortfall = part_of(problem, sequence.method), None, ""
+    previous, shortfall = None, ""
     allowed = options_of(problem, sequence.method).max_seconds
     progress(f"{case_of(problem)}, {sequence.name}")
     with suppress(SolveError, MemoryError):
-        method.solve(problem, sequence.levels[0], None)  # so that importing and compiling are off the clock
+        solve_level(
+            problem, sequence.method, sequence.levels[0], None
+        )  # so that importing and compiling are off the clock
     start = lap = time.perf_counter()
     for number, level in enumerate(sequence.levels, start=1):
         progress(f"{case_of(problem)}, {sequence.name}: level {number}")
         try:
-            solution = previous = method.solve(problem, level, previous)
+            solution = previous = solve_level(problem, sequence.method, level, previous)
             if not solution.values:
                 raise SolveError("it is too coarse")
         except SolveError as error:

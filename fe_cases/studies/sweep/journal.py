@@ -17,6 +17,11 @@ from fe_cases.core.release import VERSION
 from fe_cases.formats.folder import Folder
 
 _NAME = ".fe-cases-sweep.jsonl"
+_NAMED_FILES = {  # how a mesh file of each kind names others that are part of it
+    **dict.fromkeys((".geo", ".pvd", ".pvtu"), r'"([^"\n]+)"'),
+    **dict.fromkeys((".xdmf", ".xmf"), r">\s*([^<>\n]+):/"),
+    ".inp": r'(?i)input\s*=\s*"?([^",\n]*[^",\s])',
+}
 _LIBRARIES = ("numpy", "scipy", "gmsh", "dolfinx-solver-real", "fenics-dolfinx")
 
 
@@ -78,12 +83,12 @@ def _contents(value: Any, seen: set[str]) -> Iterator[str]:
             yield from _contents(item, seen)
     elif isinstance(value, str) and Path(value).is_absolute():
         with suppress(OSError, ValueError, RuntimeError):
-            if (path := Path(value).resolve()).is_file() and str(path) not in seen:
-                seen.add(str(path))
+            if (path := Path(value)).is_file() and str(path.resolve()) not in seen:
+                seen.add(str(path.resolve()))
                 status = path.stat()
                 yield _content(path, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
-                if path.suffix.lower() == ".geo":  # a gmsh script may include other files
-                    names = re.findall(r'"([^"\n]+)"', path.read_text("utf-8", "replace"))
+                if pattern := _NAMED_FILES.get(path.suffix.lower()):
+                    names = re.findall(pattern, path.read_text("utf-8", "replace"))
                     yield from _contents([str(path.parent / name) for name in names], seen)
 
 

@@ -7,12 +7,14 @@ from collections.abc import Iterable, Mapping
 from contextlib import closing
 from itertools import islice, product
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from fe_cases.core import limits, parallel
 from fe_cases.core.errors import InputError
 from fe_cases.core.model import plain
 from fe_cases.core.problem import Problem, case_of
+from fe_cases.core.remarks import announce_script
 from fe_cases.driver.refine import Progress, check_settings, refine, silent
 from fe_cases.driver.result import versions
 from fe_cases.studies.sweep.journal import Journal, fingerprint
@@ -52,6 +54,9 @@ def sweep(
     resumed = sum(key in answers for key in outcomes)
     waiting = [key for key in problems if key not in answers]
     jobs = [(type(problem), problems[key].to_dict(), method, tolerance) for key in waiting]
+    for mesh in filter(None, dict.fromkeys(getattr(problems[key], "mesh", None) for key in waiting)):
+        if mesh.lower().endswith(".geo"):
+            announce_script(Path(mesh))  # a worker's own words go to its log
     progress(f"{case_of(problem)} by {method}: {len(answers):,} of {len(problems):,} points")
     with closing(shared_out(_solved, jobs, workers)) as finished:
         for index, answer in finished:

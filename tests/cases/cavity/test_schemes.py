@@ -10,9 +10,9 @@ from fe_cases.cases.cavity.continuation import steady
 from fe_cases.cases.cavity.coupled import Coupled
 from fe_cases.cases.cavity.stencil import Stencil
 from fe_cases.core.method import Level
-from fe_cases.fem.sites import Cells
-from fe_cases.fem.space import Space
-from fe_cases.meshing.refinement import at_level
+from fe_cases.discrete.quadrature import CellQuadrature
+from fe_cases.discrete.space import Space
+from fe_cases.fem.assembly import load
 
 REYNOLDS = 60
 # psi = f(x) g(y) holds still on three walls, and has no vorticity on the floor.
@@ -42,10 +42,10 @@ def solved(equations, start):
 def test_elements_converge_at_their_rate(degree):
     errors = []
     for splits in (1, 2):
-        space = Space(at_level(fem.mesh(PROBLEM), Level(1e-6, splits)), degree)
-        cells, equations = Cells(space, 10), Coupled(PROBLEM, space)
+        space = Space(fem.domain(PROBLEM).at_level(Level(1e-6, splits)).mesh, degree)
+        cells, equations = CellQuadrature(space, 10), Coupled(PROBLEM, space)
         psi, omega, source = manufactured(*np.moveaxis(cells.points, -1, 0))
-        equations.load[0] += cells.load(source)
+        equations.load[0] += load(cells, source)
         flow = solved(equations, manufactured(*space.points.T)[:2])
         errors.append(np.sqrt(cells.integral((cells.values(flow) - [psi, omega]) ** 2)))
     rates = np.log2(errors[0] / errors[1])

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -10,9 +11,10 @@ from fe_cases.cases.generator import fem
 from fe_cases.cases.generator.problem import magnetic_field
 from fe_cases.core.arrays import dot
 from fe_cases.core.method import Level
-from fe_cases.fem.probes import Probes
-from fe_cases.fem.sites import Cells
-from fe_cases.fem.system import System
+from fe_cases.discrete.probes import Probes
+from fe_cases.equation.equation import Dirichlet
+from fe_cases.equation.formula import Formula
+from fe_cases.solving.discretization import Discretization
 
 TWO_VANES = fe_cases.load("generator")
 SHORT = fe_cases.Generator(electrode=1, length=2.5, efold=1, vanes=[{"x": [1.3, 2], "y": 0.5}])
@@ -38,21 +40,25 @@ def test_cut_off_field_matches_the_conformal_map(electrode, covers):
         covers(result[name], truth.value, 1e-7 * truth.value, truth.error)
 
 
-def test_superposition_equals_a_direct_solve_and_work_less_power_is_the_joule_loss():
-    solution = fem.solve(SHORT, LEVEL, None)
-    space, load = solution.state.space, 0.6
-    electrode, ground = (space.on(sides) for sides in fem.conductors(SHORT, space.mesh))
-    cells = Cells(space)
-    emf = fem.emf(SHORT, cells)
-    with System(space, cells.stiffness(), electrode | ground) as system:
-        phi = system.solve(cells.flux_load(emf), load * electrode)
-    assert phi == pytest.approx(solution.state.phi0 + load * solution.state.psi, abs=1e-11)
+def potentials(problem, *loads):
+    """At these load factors, each by a solve of its own."""
+    discretization, shorted = (
+        Discretization(fem.domain(problem).at_level(LEVEL), LEVEL, problem.fem),
+        fem.short_circuit(problem),
+    )
+    conditions = [{**shorted.conditions, "electrode": Dirichlet(Formula(load))} for load in loads]
+    return discretization.solve(*(replace(shorted, conditions=own) for own in conditions))
 
-    current = emf - cells.gradients(phi)
+
+def test_the_table_equals_a_direct_solve_and_work_less_power_is_the_joule_loss():
+    solution, load = fem.solve(SHORT, LEVEL, None), 0.6
+    (phi,) = potentials(SHORT, load)
+    cells, emf, current = phi.cells, phi.terms.impressed_flux, -phi.terms.flux(phi.gradients)
+    electrode = phi.space.locate_nodes(phi.data.domain.sides("electrode"))
     table = solution.tables["efficiency"]
     row = list(table["load_factor"]).index(load)
     assert table["work"][row] == pytest.approx(cells.integral(dot(current, emf)), rel=1e-10)
-    assert table["power"][row] == pytest.approx(load * cells.flux_load(current)[electrode].sum(), rel=1e-10)
+    assert table["power"][row] == pytest.approx(load * -phi.residual()[electrode].sum(), rel=1e-10)
     assert table["work"][row] - table["power"][row] == pytest.approx(cells.integral(dot(current, current)), rel=1e-10)
 
 
@@ -60,7 +66,8 @@ def test_superposition_equals_a_direct_solve_and_work_less_power_is_the_joule_lo
 def test_every_level_line_carries_the_electrodes_current(height):
     problem = SHORT.replace({"efold": 0.1})  # so that the field at the far corner needs no special rule
     solution = fem.solve(problem, LEVEL, None)
-    space, phi = solution.state.space, solution.state.phi0
+    (shorted,) = potentials(problem, 0)
+    space, phi = shorted.space, shorted.values
     x, y = np.linspace(0, 2.5, 2001), np.linspace(height, 1, 201)
     upward = magnetic_field(problem, x) - Probes(space, np.c_[x, 0 * x + height]).gradients(phi)[:, 1]
     escaping = np.trapezoid(-Probes(space, np.c_[0 * y + 2.5, y]).gradients(phi)[:, 0], y)
@@ -69,10 +76,10 @@ def test_every_level_line_carries_the_electrodes_current(height):
 
 
 def test_the_potential_jumps_across_a_vane_and_not_past_its_tip():
-    state = fem.solve(SHORT, LEVEL, None).state
+    shorted, loaded = potentials(SHORT, 0, 1)
     on, past = (
-        Probes(state.space, [[x, 0.5 + side] for x in (1.6, 2.1) for side in (1e-7, -1e-7)])
-        .values(state.psi)
+        Probes(loaded.space, [[x, 0.5 + side] for x in (1.6, 2.1) for side in (1e-7, -1e-7)])
+        .values(loaded.values - shorted.values)
         .reshape(2, 2)
     )
     assert on[0] - on[1] > 0.1

@@ -11,9 +11,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from fe_cases.core.arrays import Array
+from fe_cases.core.arrays import Array, to_points
 from fe_cases.core.errors import InputError
-from fe_cases.geometry.contours import Contour, to_points
+from fe_cases.geometry.contours import Contour
 
 _THICKNESS = Polynomial([0, 0.2969, -0.1260 - 0.0021, 0, -0.3516, 0, 0.2843, 0, -0.1015])  # in the root of x
 # By the second and third of five digits: where the two cubics meet, k1 at a design lift of 0.3, and k2 / k1.

@@ -3,11 +3,11 @@
 import numpy as np
 
 from fe_cases.cases.airfoil.profiles.splines import corners_of, through, turns
-from fe_cases.core.arrays import Array, dot, norm
+from fe_cases.core.arrays import Array, dot, norm, to_complex
 from fe_cases.core.errors import InputError, place
 from fe_cases.core.remarks import Remarks
 from fe_cases.geometry import polygons
-from fe_cases.geometry.contours import Contour, to_complex
+from fe_cases.geometry.contours import Contour
 
 # Lengths are shares of the chord.
 _SAME = 1e-7

@@ -4,8 +4,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from fe_cases.core.arrays import Array, norm
-from fe_cases.geometry.contours import Contour, to_complex
+from fe_cases.core.arrays import Array, norm, to_complex
+from fe_cases.geometry.contours import Contour
 from fe_cases.geometry.curves import Curve, Segment
 from fe_cases.geometry.shapes import xy
 

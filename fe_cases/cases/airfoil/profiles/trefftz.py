@@ -9,8 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fe_cases.core.arrays import Array
-from fe_cases.geometry.contours import to_points
+from fe_cases.core.arrays import Array, to_points
 
 
 @dataclass(frozen=True)

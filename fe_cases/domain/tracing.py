@@ -1,0 +1,69 @@
+"""The outlines in a mesh as a drawing, from which it can be meshed afresh."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fe_cases.core import limits
+from fe_cases.core.arrays import Array, cross, dot
+from fe_cases.core.errors import InputError
+from fe_cases.geometry.chains import winding_of
+from fe_cases.geometry.curves import Curve, Segment
+from fe_cases.geometry.drawing import Paint
+from fe_cases.geometry.nearby import components
+from fe_cases.geometry.shapes import xy
+from fe_cases.meshing.locate import as_edges
+from fe_cases.meshing.mesh import Mesh
+
+_IN_LINE = 1e-11  # radians: the round-off in the directions of two sides of one straight line
+_AT_END = 1e-6  # of a curve: a knot this near its end would only make a tiny side
+_SLANT = np.array([1.0, 2**-0.5 / np.pi])  # a direction that no typed line is at right angles to
+
+
+@dataclass(frozen=True)
+class _Part:
+    """Of a curve, between two of its parameters."""
+
+    curve: Curve
+    start: float
+    end: float
+    straight = False
+
+    @property
+    def knots(self) -> Array:
+        inner = np.sort((self.curve.knots - self.start) / (self.end - self.start))
+        return np.r_[0.0, inner[(inner > _AT_END) & (inner < 1 - _AT_END)], 1.0]
+
+    def at(self, t: Array) -> Array:
+        return self.curve.at(self.start + np.asarray(t) * (self.end - self.start))
+
+
+def traced(mesh: Mesh, regions: Array, lines: Array) -> tuple[list[Curve], Array, Paint]:
+    """The curves between the `regions` [cell] and on the tags `lines`, the tag of each, and the regions of points."""
+    own, other = regions[:, None], np.where(mesh.across < 0, -1, regions[mesh.across // 3])
+    # An inner line has a cell on each side. The one in which it runs forwards speaks for it.
+    forwards = np.where(mesh.curved, mesh.spans[..., 1] > mesh.spans[..., 0], dot(mesh.sides, _SLANT) > 0)
+    sides = (own > other) | ((own == other) & (own >= 0) & forwards & np.isin(mesh.facet_tags, lines))
+    (starts, ends), bent = mesh.ends(sides), mesh.curved[sides]
+    tags, spans, chords = mesh.facet_tags[sides], mesh.spans[sides], mesh.sides[sides]
+
+    # Sides that go on along one line or curve, with no other at the vertex between them, are joined.
+    leaving = np.zeros(len(mesh.points), int)
+    leaving[starts] = np.arange(len(starts))
+    after = leaving[ends]
+    joined = (np.bincount(np.r_[starts, ends])[ends] == 2) & (starts[after] == ends) & (tags[after] == tags)
+    in_line = ~bent & ~bent[after] & (np.abs(cross(chords, chords[after])) < _IN_LINE * dot(chords, chords[after]))
+    joined &= in_line | (bent & bent[after] & (spans[:, 1] == spans[after, 0]))
+    runs = components(len(starts), np.flatnonzero(joined), after[joined])
+    first, last = np.setdiff1d(np.arange(len(starts)), after[joined]), np.zeros(len(starts), int)
+    last[runs[~joined]] = np.flatnonzero(~joined)
+    if len(first) > limits.POINTS:
+        raise InputError(f"mesh: the outlines of its regions have over {limits.POINTS:,} corners, which is the limit")
+    curves: list[Curve] = [
+        _Part(mesh.curves[tags[a]], spans[a, 0], spans[b, 1])
+        if bent[a]
+        else Segment(xy(mesh.points[starts[a]]), xy(mesh.points[ends[b]]))
+        for a, b in zip(first, last[runs[first]], strict=True)
+    ]
+    rise = winding_of(as_edges(mesh, sides), bent, (own - other)[sides])
+    return curves, tags[first], lambda points: rise(points) - 1

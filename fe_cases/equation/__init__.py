@@ -1,0 +1,1 @@
+"""What is solved, as plain data. Nothing here knows a solver."""

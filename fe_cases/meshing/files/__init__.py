@@ -1,0 +1,1 @@
+"""Mesh files. Each reader gives the cells as they are stored, and `triangles` makes one mesh of them."""

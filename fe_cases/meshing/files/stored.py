@@ -1,0 +1,86 @@
+"""The points and cells of a mesh file as its reader finds them, and the ways in which files name their groups."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from fe_cases.core.arrays import Array
+from fe_cases.core.errors import InputError, unknown
+from fe_cases.core.remarks import Remarks
+from fe_cases.geometry.curves import Curve
+
+type Titles = Mapping[tuple[int, int], str]  # the name of a group, by its number and its dimension
+
+_PREFERRED = "gmsh:physical"
+_BOOKKEEPING = ("gmsh:geometrical", "vtkGhostType", "vtkOriginalCellIds")  # whole numbers that are no groups
+
+
+@dataclass(frozen=True)
+class Block:
+    """Cells of one kind, in the same groups. Each has its corners first, then the inner nodes of each side in turn.
+
+    Lines that lie on a known `curve` have its parameters at their two ends in `spans`.
+    """
+
+    dimension: int
+    corners: int
+    order: int
+    nodes: Array
+    names: Sequence[str] = ()
+    arrays: Mapping[str, Array] = field(default_factory=dict)  # a number for each cell
+    curve: Curve | None = None
+    spans: Array | None = None
+
+
+@dataclass(frozen=True)
+class Stored:
+    """`node_sets` name nodes and not sides. `numbered` says that lines only have gmsh's own numbers for names."""
+
+    points: Array
+    blocks: list[Block]
+    node_sets: Mapping[str, Array] = field(default_factory=dict)
+    titles: Titles = field(default_factory=dict)
+    remarks: Remarks = field(default_factory=Remarks)
+    numbered: bool = False
+
+
+def grouped(stored: Stored, wanted: Sequence[str]) -> list[Block]:
+    """The blocks, divided into groups by the values of one cell array for each dimension."""
+    candidates = {dimension: _candidates(stored.blocks, dimension) for dimension in (1, 2)}
+    for name in wanted:
+        if name not in (known := dict.fromkeys([*candidates[2], *candidates[1]])):
+            raise InputError(f"mesh_groups: {unknown('array of whole numbers', name, known)}")
+    used = {}
+    for dimension, names in candidates.items():
+        asked = [name for name in wanted if name in names]
+        if len(asked) > 1:
+            raise InputError(f"mesh_groups: {asked[0]!r} and {asked[1]!r} number the same cells; keep one")
+        used[dimension] = next(iter(asked or names), None)
+        choice = (
+            f"the groups are the values of the cell array {used[dimension]!r}; "
+            f"to take {' or '.join(map(repr, names[1:]))} instead, name it in mesh_groups"
+        )
+        if len(names) > 1 and not asked and names[0] != _PREFERRED and choice not in stored.remarks.warnings:
+            stored.remarks.warnings.append(choice)
+    blocks = []
+    for block in stored.blocks:
+        if (values := block.arrays.get(used.get(block.dimension) or "")) is None:
+            blocks.append(block)
+            continue
+        for value in np.unique(values).astype(int).tolist():
+            title = stored.titles.get((value, block.dimension))
+            names = [*block.names, *filter(None, [title]), str(value)]
+            blocks.append(replace(block, nodes=block.nodes[values == value], names=names))
+    return blocks
+
+
+def _candidates(blocks: list[Block], dimension: int) -> list[str]:
+    """The arrays that could be groups, likeliest first."""
+    ranks: dict[str, int] = {}
+    for name, values in (item for block in blocks if block.dimension == dimension for item in block.arrays.items()):
+        if name not in _BOOKKEEPING and values.ndim == 1 and values.dtype.kind in "iuf":
+            whole = np.isfinite(values).all() and np.array_equal(values, np.round(values))
+            rank = 0 if name == _PREFERRED else 1 if values.dtype.kind != "f" else 2 if whole else 3
+            ranks[name] = max(rank, ranks.get(name, 0))
+    return sorted((name for name, rank in ranks.items() if rank < 3), key=ranks.__getitem__)

@@ -1,0 +1,76 @@
+"""XDMF as dolfinx writes it: a grid for the mesh, and one for each set of tags. meshio reads only a single grid."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+
+from fe_cases.core.arrays import Array
+from fe_cases.core.errors import InputError
+from fe_cases.meshing.files.stored import Block, Stored
+
+_KINDS = {  # the dimension, the corners, the order of a side, and the nodes
+    "polyvertex": (0, 1, 1, 1), "polyline": (1, 2, 1, 2), "edge_3": (1, 2, 2, 3), "triangle": (2, 3, 1, 3),
+    "triangle_6": (2, 3, 2, 6), "quadrilateral": (2, 4, 1, 4), "quadrilateral_8": (2, 4, 2, 8),
+    "quadrilateral_9": (2, 4, 2, 9), "tetrahedron": (3, 4, 1, 4), "hexahedron": (3, 8, 1, 8),
+}  # fmt: skip
+
+
+def read(path: Path) -> Stored | None:
+    """None for a layout that dolfinx does not write, such as mixed cells."""
+    try:
+        root = ElementTree.parse(path).getroot()
+    except ElementTree.ParseError as error:
+        raise InputError(f"it is not valid XML ({error}); save the mesh again") from None
+    grids = [(grid, topology) for grid in root.iter("Grid") if (topology := grid.find("Topology")) is not None]
+    kinds = [_KINDS.get((t.get("TopologyType") or t.get("Type") or "").lower()) for _, t in grids]
+    geometries = root.findall(".//Grid/Geometry")
+    if not geometries or None in kinds or any(item.get("Format") == "Binary" for item in root.iter("DataItem")):
+        return None
+    if len({"".join(geometry.itertext()).strip() for geometry in geometries}) > 1:
+        raise InputError(f"it holds {len(geometries)} meshes; save one to a file")
+    try:
+        blocks = []
+        for (grid, topology), kind in zip(grids, filter(None, kinds), strict=True):
+            nodes = _numbers(topology, path, np.int64).reshape(-1, kind[3])
+            arrays = {name: a for name, a in _cell_arrays(grid, path) if len(a) == len(nodes)}
+            blocks.append(Block(*kind[:3], nodes, arrays=arrays))
+        # A function of the cells is a grid that borrows the mesh's topology, once for each time.
+        borrowed = [grid for grid in root.iter("Grid") if grid.find("Topology") is None]
+        functions = dict(item for grid in borrowed[::-1] for item in _cell_arrays(grid, path))
+        fitting = {name: a for name, a in functions.items() if len(a) == len(blocks[0].nodes)}
+        blocks[0] = replace(blocks[0], arrays={**blocks[0].arrays, **fitting})
+        width = 2 if geometries[0].get("GeometryType", "XYZ").upper() == "XY" else 3
+        points = _numbers(geometries[0], path, np.float64).reshape(-1, width)
+    except InputError:
+        raise
+    except (ValueError, IndexError) as error:
+        raise InputError(f"its numbers cannot be read ({error!s:.100}); save the mesh again") from None
+    named = [(item.get("Name"), item.get("Value", "")) for item in root.findall("Domain/Information")]
+    titles = {(int(value), d): name for name, value in named if name and value.isdecimal() for d in (1, 2)}
+    return Stored(points, blocks, titles=titles)
+
+
+def _cell_arrays(grid: ElementTree.Element, path: Path) -> Iterator[tuple[str, Array]]:
+    for attribute in grid.findall("Attribute[@Center='Cell']"):
+        yield attribute.get("Name", ""), _numbers(attribute, path, None)
+
+
+def _numbers(parent: ElementTree.Element, path: Path, kind: type | None) -> Array:
+    """Those of the element's DataItem, in a row."""
+    if (item := parent.find("DataItem")) is None:
+        raise InputError(f"its {parent.tag} has no DataItem; save the mesh again")
+    text = (item.text or "").strip()
+    if item.get("Format", "XML") != "HDF":
+        return np.array(text.split(), dtype=kind or np.float64)
+    import h5py
+
+    name, _, dataset = text.rpartition(":")
+    try:
+        with h5py.File(path.parent / name, "r") as file:
+            return np.asarray(file[dataset][()], dtype=kind).ravel()
+    except (OSError, KeyError) as error:
+        cause = "it is missing" if not (path.parent / name).exists() else f"{error!s:.150}"
+        raise InputError(f"its numbers are in {name}, which cannot be read ({cause}); keep the two together") from None
