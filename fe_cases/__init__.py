@@ -15,6 +15,7 @@ __all__ = [
     "Cavity",
     "Channel",
     "ConvergenceWarning",
+    "Custom",
     "Duct",
     "Generator",
     "InputError",
@@ -38,6 +39,7 @@ if TYPE_CHECKING:
     from fe_cases.cases.airfoil.problem import Airfoil
     from fe_cases.cases.cavity.problem import Cavity
     from fe_cases.cases.channel.problem import Channel
+    from fe_cases.cases.custom.problem import Custom
     from fe_cases.cases.duct.problem import Duct
     from fe_cases.cases.generator.problem import Generator
     from fe_cases.cases.magnet.problem import Magnet

@@ -1,7 +1,7 @@
 """Loading, solving and the studies: where the cases meet the shared packages."""
 
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from importlib import import_module
 from os import PathLike
 from pathlib import Path
@@ -9,7 +9,7 @@ from typing import Any
 
 from fe_cases import examples
 from fe_cases.cases import CASES
-from fe_cases.core.errors import ConvergenceWarning, InputError, unknown
+from fe_cases.core.errors import ConvergenceWarning, InputError, RaisedByUser, unknown
 from fe_cases.core.keys import assigned
 from fe_cases.core.model import files_unread, relative_to
 from fe_cases.core.problem import Problem
@@ -41,11 +41,11 @@ def load(source: str | PathLike[str] | Mapping[str, Any], changes: Mapping[str, 
 
 
 def solve(problem: Problem, method: str | None = None, tolerance: float | None = None) -> Result:
-    """Solve to a relative tolerance (1e-6 for "fem", 1e-3 for "fd").
+    """Solve to a relative tolerance (1e-6 for "fem" and "dolfinx", 1e-3 for "fd").
 
     A result that misses it has `converged` false, and comes with a `ConvergenceWarning`.
     """
-    result = refine(problem, method, tolerance)
+    result = _run(refine, problem, method, tolerance)
     if not result.converged:
         warnings.warn(result.warnings[-1], ConvergenceWarning, stacklevel=2)
     return result
@@ -55,7 +55,7 @@ def compare(problem: Problem, tolerance: float | None = None) -> Comparison:
     """Solve by each method that applies, to the tolerance given or else to its own default."""
     from fe_cases.studies.compare import compare
 
-    comparison = compare(problem, tolerance)
+    comparison = _run(compare, problem, tolerance)
     if missed := [method for method, result in comparison.results.items() if not result.converged]:
         warnings.warn(f"{' and '.join(missed)} did not converge", ConvergenceWarning, stacklevel=2)
     return comparison
@@ -72,12 +72,12 @@ def converge(
 ) -> Convergence:
     """A refinement study: each number's value, error, observed order, Richardson value and GCI at each level.
 
-    "fem" halves a "uniform" `mesh` at each `degree`, and raises the degree on a "graded" one. "fd" halves its grid.
-    Errors are against the exact answer, or where there is none, against a solve to `tolerance`.
+    "fem" and "dolfinx" halve a "uniform" `mesh` at each `degree`, and raise the degree on a "graded" one. "fd" halves
+    its grid. Errors are against the exact answer, or where there is none, against a solve to `tolerance`.
     """
     from fe_cases.studies.converge.run import converge
 
-    study = converge(problem, method, tolerance, mesh, degree, levels)
+    study = _run(converge, problem, method, tolerance, mesh, degree, levels)
     if not study.converged:
         warnings.warn(f"the study was cut short: {'; '.join(study.warnings)}", ConvergenceWarning, stacklevel=2)
     return study
@@ -99,7 +99,7 @@ def sweep(
     """
     from fe_cases.studies.sweep.run import sweep
 
-    study = sweep(problem, vary, method, tolerance, workers, folder)
+    study = _run(sweep, problem, vary, method, tolerance, workers, folder)
     if missed := [point for point in study.points if not point.converged]:
         first = f"at {missed[0]._place()}: {missed[0].warnings[-1]}"
         warnings.warn(f"{len(missed)} of {len(study.points)} points missed; {first}", ConvergenceWarning, stacklevel=2)
@@ -143,6 +143,14 @@ def load_result(source: str | PathLike[str]) -> Any:
         raise InputError(f"{path}: {error}") from None
     except (KeyError, TypeError, ValueError, AttributeError) as error:
         raise InputError(f"{path}: this is not the result of a run or a study ({error!r})") from None
+
+
+def _run[T](study: Callable[..., T], *arguments: Any) -> T:
+    try:
+        return study(*arguments)
+    except RaisedByUser as carrier:
+        (error,) = carrier.args
+    raise error  # out here, so that nothing of ours is chained to it
 
 
 def _result(record: dict[str, Any], problem: Problem) -> Result:

@@ -4,13 +4,15 @@ import os
 import signal
 import sys
 
+from fe_cases.core.parallel import ONE_THREAD
+
 
 def main() -> None:
     # A solve can stay in compiled code for long, where Python's own handler would not run.
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
-    # The dense blocks are small: threads slow them down, and fight with other ranks and sweep workers.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for name, count in ONE_THREAD.items():
+        os.environ.setdefault(name, count)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

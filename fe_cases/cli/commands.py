@@ -10,6 +10,7 @@ from fe_cases.cli import studies
 from fe_cases.cli.airfoil import airfoil
 from fe_cases.cli.options import Case, Json, Method, Out, Settings, Show, Tolerance, Wanted
 from fe_cases.cli.terminal import emit, loaded, naming, present, refusals
+from fe_cases.core import parallel
 from fe_cases.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -91,16 +92,19 @@ def mesh(
     settings: Settings = None,
     json: Json = False,
     out: Annotated[Path, Option(metavar="DIR", help="Where the mesh and its picture go.")] = Path("mesh"),
-    kind: Annotated[str, Option("--format", metavar="msh|vtu", help="Of the mesh file.")] = "msh",
+    kind: Annotated[str, Option("--format", metavar="msh|vtu|xdmf", help="Of the mesh file.")] = "msh",
     show: Show = False,
 ) -> None:
     """Write the mesh and a picture of it, without solving."""
 
     def work(progress: "Progress") -> "Page":
+        from fe_cases.formats.folder import Folder
         from fe_cases.studies.preview import preview
 
-        if kind.lower() not in ("msh", "vtu"):
-            raise InputError(f"--format: should be msh or vtu, not {kind!r}")
+        if kind.lower() not in ("msh", "vtu", "xdmf"):
+            raise InputError(f"--format: should be msh, vtu or xdmf, not {kind!r}")
+        if kind.lower() == "xdmf":  # it finds its numbers by this name, so no other will do
+            parallel.on_root(lambda: Folder(out, "mesh").check(["mesh.h5"]))
         problem = loaded(case, settings)
         progress("meshing")
         with naming(case):

@@ -47,4 +47,8 @@ def _tables_in(annotation: Any) -> Iterator[type[Model]]:
 def _default(field: FieldInfo) -> str:
     if field.is_required():
         return ", required"
-    return "" if isinstance(field.default, Model) or field.default in (None, ()) else f" = {json.dumps(field.default)}"
+    return (
+        ""
+        if field.default_factory or isinstance(field.default, Model) or field.default in (None, ())
+        else f" = {json.dumps(field.default)}"
+    )

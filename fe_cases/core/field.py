@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from fe_cases.core.arrays import Array
 
 _VTK_TYPES = {2: 3, 3: 5, 4: 9}  # line, triangle, quadrilateral
+_LAST_TAG = b"</VTKFile>"
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,16 @@ class Field:
         for name, values in self.data.items():
             mesh.point_data[name] = _in_space(values) if values.ndim == 2 else values
         return mesh
+
+
+def save_grid(grid: Any, path: Path) -> None:
+    """A pyvista mesh as a VTU file."""
+    grid.save(path)
+    # VTK does not raise on a full disk.
+    with path.open("rb") as file:
+        file.seek(max(path.stat().st_size - 2 * len(_LAST_TAG), 0))
+        if _LAST_TAG not in file.read():
+            raise OSError("the file was cut short; is the disk full?")
 
 
 def _in_space(vectors: Array) -> Array:

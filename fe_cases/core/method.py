@@ -20,12 +20,15 @@ from numpy.typing import ArrayLike
 from fe_cases.core.field import Field
 from fe_cases.core.table import Table
 
+ENGINES = ("fem", "dolfinx")  # the finite-element methods. Both run a case's module `fem`, with the options [fem].
+
 
 @dataclass(frozen=True)
 class Level:
     """One rung of a refinement. `splits` halves the cells of the coarse mesh or grid that many times.
 
     An `adaptive` level is built on the mesh of the one before, with the cells halved that it left rough.
+    `engine` is the method that was asked for, where that is one of the `ENGINES`.
     """
 
     tolerance: float
@@ -33,6 +36,7 @@ class Level:
     degree: int = 0
     layers: int = 0
     adaptive: bool = False
+    engine: str = ENGINES[0]
 
 
 @dataclass(frozen=True)
@@ -54,7 +58,8 @@ class Value:
 class Outcome:
     """One level, solved. Warnings say what could change the answer; notes say how the input was read.
 
-    `fields` is called for the last level alone. `state` is whatever the next level wants of this one.
+    `fields` is called for the last level alone, as is `functions`, which gives the `NodalFields` of finite elements.
+    `state` is whatever the next level wants of this one.
     """
 
     values: dict[str, Value]
@@ -64,3 +69,4 @@ class Outcome:
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     state: Any = None
+    functions: Callable[[], Any] | None = None

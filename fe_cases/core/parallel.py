@@ -7,6 +7,9 @@ from typing import Any
 
 from fe_cases.core.errors import InputError, SolveError
 
+# The dense blocks are small: threads slow them down, and fight with other ranks and sweep workers.
+ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "BLIS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"), "1")
+
 
 def start_mpi() -> Any:
     """The MPI module, with the transport setting that cures a crash at import on some hosts."""
@@ -24,6 +27,11 @@ def world() -> Any:
         return None
     comm = start_mpi().COMM_WORLD
     return comm if comm.size > 1 else None
+
+
+def communicator() -> Any:
+    """The one to give dolfinx."""
+    return world() or start_mpi().COMM_SELF
 
 
 def is_root() -> bool:

@@ -13,10 +13,11 @@ from pydantic import BeforeValidator, Field, PlainSerializer, ValidationError
 from fe_cases.core.description import described
 from fe_cases.core.errors import InputError
 from fe_cases.core.keys import assigned
+from fe_cases.core.method import ENGINES
 from fe_cases.core.model import LENGTH, Count, Model, Name, Positive, about, explained, listed, plain
 
 _NEEDS_FEM = (
-    "the fem method needs dolfinx and gmsh, which did not load ({}). Get them through conda: "
+    "the finite elements need dolfinx and gmsh, which did not load ({}). Get them through conda: "
     "`conda env create -f environment.yml`, then `pip install --no-deps .` in it. "
     "The fd and exact methods run without them"
 )
@@ -130,17 +131,22 @@ def case_of(problem: Problem) -> str:
     return type(problem).__name__.lower()
 
 
+def family_of(method: str) -> str:
+    """The name of the method's module, and of its table of options."""
+    return "fem" if method in ENGINES else method
+
+
 def options_of(problem: Problem, method: str) -> Options:
-    return getattr(problem, method, None) or Options()
+    return getattr(problem, family_of(method), None) or Options()
 
 
 def part_of(problem: Problem, name: str) -> ModuleType:
     """A module of the problem's case: one of its methods, or "figures"."""
     package = type(problem).__module__.rpartition(".")[0]
     try:
-        return import_module(f"{package}.{name}")
+        return import_module(f"{package}.{family_of(name)}")
     except (ImportError, OSError) as error:
-        if name != "fem":
+        if name not in ENGINES:
             raise
         if isinstance(error, OSError) and find_spec("gmsh"):
             raise InputError(f"a system library is missing ({error}); the README lists the packages") from None

@@ -1,6 +1,6 @@
 """The Lagrange element of one degree on the reference triangle."""
 
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import basix
@@ -9,6 +9,7 @@ import numpy as np
 
 from fe_cases.core.arrays import Array
 
+_NODES = basix.LagrangeVariant.gll_warped  # evenly spaced ones lose digits at high degrees
 _KEPT_TABLES = 20  # sets of points whose tables are kept: the few quadrature rules, and not every probe
 
 
@@ -17,11 +18,16 @@ class Element:
 
     def __init__(self, degree: int) -> None:
         self.degree, self.side_nodes = degree, 3 * degree
-        self.ufl: Any = basix.ufl.element("Lagrange", "triangle", degree, basix.LagrangeVariant.gll_warped)
+        self.ufl: Any = basix.ufl.element("Lagrange", "triangle", degree, _NODES)
         self.nodes: Array = self.ufl.basix_element.points
         on_edges = self.ufl.basix_element.entity_closure_dofs[1]
         self.on_side = np.array([on_edges[2], on_edges[0], on_edges[1]])  # basix numbers an edge by the corner opposite
         self._tables: dict[bytes, Array] = {}
+
+    @cached_property
+    def discontinuous(self) -> Any:
+        """With the same nodes, which no two cells share."""
+        return basix.ufl.element("Lagrange", "triangle", self.degree, _NODES, discontinuous=True)
 
     def tables(self, reference: Array) -> Array:
         """[3, ..., node]: the basis functions and their two derivatives at reference points."""

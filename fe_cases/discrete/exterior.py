@@ -18,29 +18,31 @@ import numpy as np
 
 from fe_cases.core import parallel
 from fe_cases.core.arrays import Array, to_points
+from fe_cases.discrete.quadrature import FacetQuadrature
 from fe_cases.discrete.space import Space
 from fe_cases.equation.equation import OpenBoundary
 from fe_cases.geometry.curves import Arc
 
-type Harmonics = Callable[[Array], Array]  # [n, ...]: 1, each cos n theta and each sine, times d theta / ds, at points
-type Moments = Callable[[Harmonics, float], Array]
+_EXTRA = 16  # orders of quadrature for the slowest harmonics; each radian that the fastest turns along a side adds one
 
 
 class Exterior:
     """`sides` is the [cell, side] mask of the ellipse.
 
-    An engine gives `moments(harmonics, turn)`: the loads [n, node] of the integrals of v times each harmonic. The
-    highest turns through `turn` radians along one side.
+    An engine gives `loads(rule, functions)`: the integrals [n, node] of v times functions at the rule's points.
     """
 
-    def __init__(self, space: Space, ellipse: Arc, sides: Array, moments: Moments) -> None:
+    def __init__(
+        self, space: Space, ellipse: Arc, sides: Array, loads: Callable[[FacetQuadrature, Array], Array]
+    ) -> None:
         self._ellipse = ellipse
         starts, ends = ellipse.to_circle(space.mesh.points[space.mesh.ends(sides)])
         widest = float(np.abs(np.angle(ends / starts)).max())
         # As many harmonics as the nodes can carry.
         count = min(int(sides.sum()) * space.degree // 2, math.ceil(2 * math.pi * space.degree / widest))
         self._orders = np.arange(1, count + 1)
-        self._moments = moments(self._harmonics, count * widest)
+        rule = FacetQuadrature(space, sides, _EXTRA + int(count * widest))
+        self._moments = loads(rule, self._harmonics(rule.points))
 
     def coupling(self, grounded: bool) -> tuple[Array, Array]:
         """Loads L and weights c, such that L' diag(c) L adds to the matrix. `grounded` makes the mean of u zero."""
@@ -69,6 +71,7 @@ class Exterior:
         return np.r_[mean / 2, cosines + 1j * sines]
 
     def _harmonics(self, points: Array) -> Array:
+        """[n, ...]: 1, each cos n theta and each sine, times d theta / ds."""
         w, slope = self._mapped(points)
         angles = np.multiply.outer(np.r_[0, self._orders], np.angle(w))
         return np.concatenate([np.cos(angles), np.sin(angles[1:])]) * np.abs(slope)

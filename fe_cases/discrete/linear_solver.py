@@ -12,7 +12,8 @@ from fe_cases.core.errors import InputError, SolveError
 
 type PetscOptions = Iterable[tuple[str, str]]
 
-_PREFIX = "fe_cases_"
+PREFIX = "fe_cases_"
+
 _LARGE = 150_000  # unknowns, from which multigrid beats a factorisation
 _DISSECTED = 450_000  # and from which nested dissection orders a factorisation better than minimum fill
 _SMOOTH = 4  # the highest degree that multigrid suits
@@ -31,11 +32,14 @@ _MULTIGRID = {
 
 
 class LinearSolver:
-    """For the matrices of one size, whose elements have this degree. `given` are the user's own options."""
+    """For the matrices of one size, whose elements have this degree. `given` are the user's own options.
+
+    `choices` are the options to try, in order.
+    """
 
     def __init__(self, size: int, degree: int, definite: bool, given: PetscOptions) -> None:
         self._given = {name.lstrip("-"): value for name, value in given}
-        self._factored = {
+        factored = {
             "ksp_type": "preonly",
             "pc_type": "cholesky" if definite else "lu",
             "pc_factor_mat_solver_type": "mumps",
@@ -46,14 +50,16 @@ class LinearSolver:
         if "pc_type" in self._given:
             self.direct = self._given["pc_type"] in ("cholesky", "lu")
         iterative = _MULTIGRID | ({} if definite else {"ksp_type": "gmres"})
-        self._options = (self._factored if self.direct else iterative) | self._given
+        self._options = (factored if self.direct else iterative) | self._given
+        # Multigrid stalls on some meshes, and pivoting can need more room.
+        self.choices = [self._options, *([] if self._given else [factored | {"mat_mumps_icntl_14": _ROOM[1]}])]
         self.reads_upper_half = definite and self.direct and not self._given
         self._matrix: Any = None
 
     def take(self, matrix: Any) -> None:
         """Solve with this matrix from now on. `destroy` frees it too."""
         self._matrix, self._solver = matrix, PETSc.KSP().create(matrix.comm)
-        matrix.setOptionsPrefix(_PREFIX)
+        matrix.setOptionsPrefix(PREFIX)
 
     def destroy(self) -> None:
         self._solver.destroy()
@@ -66,34 +72,44 @@ class LinearSolver:
             return answers
         x, b = self._matrix.createVecs()
         try:
-            for answer, load in zip(answers, loads, strict=True):
-                b.array[:] = load
-                reason = self._attempt(b, x)
-                if reason < 0 and not self._given:  # multigrid stalls on some meshes, and pivoting can need more room
-                    self._solver.destroy()
-                    self._solver, self.direct = PETSc.KSP().create(self._matrix.comm), True
-                    self._options = self._factored | {"mat_mumps_icntl_14": _ROOM[1]}
+            with self.explaining():
+                for answer, load in zip(answers, loads, strict=True):
+                    b.array[:] = load
                     reason = self._attempt(b, x)
-                if reason < 0 or not np.isfinite(x.norm(PETSc.NormType.MAX)):
-                    cure = "try other fem.petsc options" if self._given else "the model may be too extreme or too large"
-                    raise SolveError(f"the equations could not be solved (PETSc's reason {reason}); {cure}")
-                answer[:] = x.array
-        except PETSc.Error as error:
-            detail = str(error).strip().splitlines()[-1].partition("] ")[2]
-            if self._given:
-                raise InputError(f"fem.petsc: PETSc refused these options ({detail})") from None
-            raise SolveError(f"the equations could not be solved ({detail}); the mesh may be too large") from None
+                    if reason < 0 and self._options is not self.choices[-1]:
+                        self._solver.destroy()
+                        self._solver, self.direct = PETSc.KSP().create(self._matrix.comm), True
+                        self._options = self.choices[-1]
+                        reason = self._attempt(b, x)
+                    if reason < 0 or not np.isfinite(x.norm(PETSc.NormType.MAX)):
+                        raise self.failure(reason)
+                    answer[:] = x.array
         finally:
             x.destroy()
             b.destroy()
         return answers
 
+    def failure(self, reason: int) -> SolveError:
+        cure = "try other fem.petsc options" if self._given else "the model may be too extreme or too large"
+        return SolveError(f"the equations could not be solved (PETSc's reason {reason}); {cure}")
+
+    @contextmanager
+    def explaining(self) -> Iterator[None]:
+        """Turn PETSc's errors into ours."""
+        try:
+            yield
+        except PETSc.Error as error:
+            detail = str(error).strip().splitlines()[-1].partition("] ")[2]
+            if self._given:
+                raise InputError(f"fem.petsc: PETSc refused these options ({detail})") from None
+            raise SolveError(f"the equations could not be solved ({detail}); the mesh may be too large") from None
+
     def _attempt(self, b: Any, x: Any) -> int:
         if self._solver.getType():
             self._solver.solve(b, x)
         else:
-            with _in_force(self._options):
-                self._solver.setOptionsPrefix(_PREFIX)
+            with in_force(self._options):
+                self._solver.setOptionsPrefix(PREFIX)
                 self._solver.setOperators(self._matrix)
                 self._solver.setFromOptions()
                 self._solver.solve(b, x)
@@ -101,9 +117,9 @@ class LinearSolver:
 
 
 @contextmanager
-def _in_force(options: dict[str, str]) -> Iterator[None]:
+def in_force(options: dict[str, str]) -> Iterator[None]:
     """PETSc's options are global, so ours have a prefix and are taken out again."""
-    database = PETSc.Options(_PREFIX)
+    database = PETSc.Options(PREFIX)
     try:
         for name, value in options.items():
             database[name] = value

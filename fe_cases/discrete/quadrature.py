@@ -84,6 +84,7 @@ class FacetQuadrature(Quadrature):
         roots, weights = np.polynomial.legendre.leggauss(space.degree + 1 + extra // 2)
         reference = along_sides(np.arange(3), (1 + roots) / 2)
         super().__init__(space, cells, reference[sides], space.element.tables(reference)[:, sides])
+        self.sides: Array = sides
         self.facet_tags: Array = space.mesh.facet_tags[space.cells[cells], sides]
         tangents = (self.jacobians @ (CORNERS[NEXT] - CORNERS)[sides, None, :, None])[..., 0]
         self.weights = norm(tangents) * weights / 2

@@ -21,19 +21,28 @@ _BYTES = (1200, 25)  # that an unknown was measured to take: the first, and the 
 _COORDINATES = basix.ufl.element("Lagrange", "triangle", 1, shape=(2,))
 
 
-def function_space(mesh: Mesh, degree: int, comm: Any) -> Any:
-    """dolfinx's own, on the mesh with straight sides, scaled to an extent of one."""
+def require_room(mesh: Mesh, degree: int, factor: float = 1.0) -> None:
+    """Refuse a space that would not fit, if it takes `factor` times the memory that `fem` needs."""
+    each = factor * (_BYTES[0] + _BYTES[1] * degree**2)
+    parallel.on_all(lambda: limits.require_room(len(mesh.cells) * degree**2 / 2, each))
+
+
+def partitioned(mesh: Mesh) -> Any:
+    """dolfinx's own mesh, with straight sides, scaled to an extent of one."""
+    comm = parallel.communicator()
     share = slice(None) if comm.rank == 0 else slice(0)
     cells, points = mesh.cells[share].astype(np.int64), mesh.points[share] / mesh.extent
-    return dolfinx.fem.functionspace(dolfinx.mesh.create_mesh(comm, cells, _COORDINATES, points), element(degree).ufl)
+    return dolfinx.mesh.create_mesh(comm, cells, _COORDINATES, points)
 
 
 class Space:
-    def __init__(self, mesh: Mesh, degree: int) -> None:
+    """`partition` is `partitioned(mesh)`, for an engine that goes on to use it."""
+
+    def __init__(self, mesh: Mesh, degree: int, partition: Any = None) -> None:
         self.mesh, self.degree, self.element = mesh, degree, element(degree)
-        parallel.on_all(lambda: limits.require_room(len(mesh.cells) * degree**2 / 2, _BYTES[0] + _BYTES[1] * degree**2))
-        self.comm = parallel.world() or parallel.start_mpi().COMM_SELF
-        functions = function_space(mesh, degree, self.comm)
+        require_room(mesh, degree)
+        self.comm = parallel.communicator()
+        functions = dolfinx.fem.functionspace(partitioned(mesh) if partition is None else partition, self.element.ufl)
         topology, index = functions.mesh.topology, functions.dofmap.index_map
         own = topology.index_map(2).size_local
         self.cells: Array = np.array(topology.original_cell_index[:own])  # this rank's, as the mesh numbers them

@@ -46,6 +46,12 @@ class CellTerms:
             density[rows] = law.energy(norm(g[rows]))
         return density
 
+    def relative(self, step: Array, u: Array) -> float:
+        """The size of a change in u. An impressed flux may cancel and leave u = 0, so its drop across a cell counts."""
+        lengths = self.data.mesh.heights[self.cells.space.cells[self.cells.cells], None]
+        drop = norm(self.impressed_flux) / self.coefficient * lengths
+        return parallel.largest(step) / max(parallel.largest(u), parallel.largest(drop), TINY)
+
     @cached_property
     def unfollowed(self) -> float:
         """The share of the data that no polynomial can follow, in cells that a formula's switch runs through."""

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from itertools import count
 
-from fe_cases.core.method import Level
+from fe_cases.core.method import ENGINES, Level
 from fe_cases.core.problem import FemOptions, Problem, options_of, part_of
 
 _TOP_DEGREE = 12
@@ -17,7 +17,7 @@ def ladder(problem: Problem, method: str, tolerance: float) -> Iterator[Level]:
         return _at_one_degree(options, tolerance)
     if own := getattr(part_of(problem, method), "levels", None):
         return own(problem, tolerance)
-    if method == "fem":
+    if method in ENGINES:
         return rising_degree(tolerance, first_degree(tolerance))
     return (Level(tolerance, splits) for splits in range(_TOP_SPLITS))
 

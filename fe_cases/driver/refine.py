@@ -9,17 +9,21 @@ import numpy as np
 
 from fe_cases.core import parallel
 from fe_cases.core.errors import InputError, SolveError, TooLarge, match_name
-from fe_cases.core.method import Level, Outcome, Value
-from fe_cases.core.problem import Problem, case_of, options_of, part_of
+from fe_cases.core.method import ENGINES, Level, Outcome, Value
+from fe_cases.core.problem import Problem, case_of, family_of, options_of, part_of
 from fe_cases.core.quantity import Quantity, listed
 from fe_cases.driver.estimate import Estimate, estimate
 from fe_cases.driver.ladders import formal_order, ladder
-from fe_cases.driver.result import Result, versions
+from fe_cases.driver.result import Result, computed_now, versions
 
 type Progress = Callable[[str], None]
 
+_FEWEST = 3  # levels that give an error
 _TOLERANCES = {"fem": 1e-6, "fd": 1e-3, "exact": 1e-9}
-_LEVELS_NEEDED = {"fem": 3, "fd": 4, "exact": 1}
+_LEVELS_NEEDED = {"fem": _FEWEST, "fd": 4, "exact": 1}
+_PROGRESS = 0.9  # of the best error so far: a level that leaves more has stalled
+_MOST_STALLS = 4  # in a row: a value that crosses its limit stalls for a level or two
+NEXT_LEVEL = 5  # times as long as the last: halving the cells makes four times the unknowns
 
 
 @dataclass(frozen=True)
@@ -42,12 +46,13 @@ def check_settings(problem: Problem, method: str | None, tolerance: float | None
         raise InputError(f"{case_of(problem)} has no method {method!r}; use {' or '.join(problem.methods)}")
     if tolerance is not None and not (isinstance(tolerance, float | np.floating) and 0 < tolerance < 1):
         raise InputError(f"tolerance: should be a number between 0 and 1, not {tolerance!r}")
-    return method, float(tolerance or _TOLERANCES[method])
+    return method, float(tolerance or _TOLERANCES[family_of(method)])
 
 
 def solve_level(problem: Problem, method: str, level: Level, previous: Outcome | None) -> Outcome:
     """One level, with just the quantities that the problem asks for."""
     solve = part_of(problem, method).solve
+    level = replace(level, engine=method) if method in ENGINES else level
     outcome = solve(problem._pruned(), level, previous)
     if not (problem.quantities and outcome.values):
         return outcome
@@ -91,9 +96,9 @@ def refine(
     warnings = [*outcome.warnings, *([fault] if fault else [])]
     if best and not outcome.warnings:
         warnings += [f"{name} has no finite value" for name, e in best.estimates.items() if np.isnan(e.value).any()]
-    sample = outcome.fields if fields else dict
+    sample, functions = (outcome.fields, outcome.functions) if fields else (dict, None)
     if parallel.world():  # sampling is collective, so it cannot wait until one rank asks for it
-        sample = sample().copy
+        sample, functions = computed_now(sample), functions and computed_now(functions)
     return Result(
         problem=problem,
         method=method,
@@ -107,6 +112,7 @@ def refine(
         notes=outcome.notes,
         versions=versions(method),
         _sample=sample,
+        _functions=functions,
     )
 
 
@@ -114,7 +120,7 @@ def _search(problem: Problem, method: str, tolerance: float, progress: Progress)
     """The best attempt, and why it falls short if it does."""
     options = options_of(problem, method)
     order = formal_order(problem) if method == "fd" else None
-    needed = 1 if options.fixed else _LEVELS_NEEDED[method]
+    needed = 1 if options.fixed else _LEVELS_NEEDED[family_of(method)]
     history: list[dict[str, Value]] = []
     best, stalls, reason = None, 0, "the finest level was reached"
     start = lap = time.perf_counter()
@@ -124,21 +130,23 @@ def _search(problem: Problem, method: str, tolerance: float, progress: Progress)
             attempt = _judged(outcome, history, tolerance, order)
             if len(history) >= needed and (options.fixed or attempt.excess <= 1):
                 return attempt, ""
-            stalls = stalls + 1 if best and len(history) > needed and attempt.excess > 0.9 * best.excess else 0
+            stalls = stalls + 1 if best and len(history) > needed and attempt.excess > _PROGRESS * best.excess else 0
             best = attempt if best is None or len(history) <= needed else _better(best, attempt)
-            known = f", error {attempt.excess * tolerance:.0e}" if len(history) >= 3 else ""
+            known = f", error {attempt.excess * tolerance:.0e}" if len(history) >= _FEWEST else ""
             progress(f"{case_of(problem)} by {method}: {outcome.unknowns:,} unknowns{known}")
             short = [e for e in attempt.estimates.values() if e.excess(tolerance) > 1]
             if len(history) >= needed and (method == "exact" or all(e.at_round_off for e in short)):
                 reason = "round-off allows no more"
                 break
-            if stalls == 4 or (len(history) > needed and all(e.stuck for e in short)):
+            if stalls == _MOST_STALLS or (len(history) > needed and all(e.stuck for e in short)):
                 reason = "the error has stopped falling"
                 break
             now = time.perf_counter()
-            ahead = 5 * (now - lap) if len(history) >= needed else 0.0  # with fewer levels there is no error yet
+            ahead = (
+                NEXT_LEVEL * (now - lap) if len(history) >= needed else 0.0
+            )  # with fewer levels there is no error yet
             if any(parallel.gathered(now - start + ahead > options.max_seconds)):
-                reason = f"the next level could pass [{method}] max_seconds = {options.max_seconds:g}"
+                reason = f"the next level could pass [{family_of(method)}] max_seconds = {options.max_seconds:g}"
                 break
             lap = now
     except (SolveError, TooLarge) as error:

@@ -3,11 +3,14 @@
 import platform
 import sys
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from fe_cases.core.errors import InputError
 from fe_cases.core.field import Field
+from fe_cases.core.method import ENGINES
 from fe_cases.core.problem import Problem, case_of, part_of
 from fe_cases.core.quantity import Quantity, bound, digits, entries
 from fe_cases.core.release import VERSION
@@ -15,6 +18,9 @@ from fe_cases.core.table import Table
 from fe_cases.driver.study import Study
 from fe_cases.figures.page import Page
 from fe_cases.formats.output import FORMAT
+
+if TYPE_CHECKING:
+    from fe_cases.fenics.handover import DolfinxResult
 
 
 @dataclass(frozen=True, repr=False)
@@ -33,6 +39,7 @@ class Result(Study):
     notes: tuple[str, ...]
     versions: dict[str, str]
     _sample: Callable[[], dict[str, Field]] = field(default=dict, compare=False)
+    _functions: Callable[[], Any] | None = field(default=None, compare=False)
 
     @property
     def case(self) -> str:
@@ -43,10 +50,22 @@ class Result(Study):
         """The solution and its outlines as pyvista meshes, by name."""
         return {name: sampled.to_pyvista() for name, sampled in self._sample().items()}
 
+    def to_dolfinx(self) -> "DolfinxResult":
+        """The last level as dolfinx's objects: `mesh`, `cell_tags`, `facet_tags`, `tags` and `functions` by name.
+
+        Under MPI, every rank must call it.
+        """
+        if self._functions is None:
+            cause = "was saved or has no solution" if self.method in ENGINES else f"is by {self.method}"
+            raise InputError(f"this result {cause}, so it has no finite elements; solve by fem or dolfinx")
+        from fe_cases.fenics.handover import handed_over
+
+        return handed_over(self._functions())
+
     def __getstate__(self) -> dict[str, Any]:
         """For pickle. The solver's objects stay behind, so the fields are sampled now."""
         state = {name: value for name, value in vars(self).items() if name != "fields"}
-        return state | {"_sample": partial(dict, self._sample())}
+        return state | {name: computed_now(state[name]) for name in ("_sample", "_functions") if state[name]}
 
     def __getitem__(self, name: str) -> Quantity:
         if name not in self.quantities:
@@ -104,8 +123,13 @@ class Result(Study):
         )
 
 
+def computed_now[T](work: Callable[[], T]) -> Callable[[], T]:
+    """A function that gives what `work` gives, and holds nothing else."""
+    return partial(copy, work())
+
+
 def versions(method: str) -> dict[str, str]:
     """Of the libraries that made the numbers."""
-    names = ["numpy", "scipy", *(["dolfinx", "petsc4py", "gmsh"] if method == "fem" else [])]
+    names = ["numpy", "scipy", *(["dolfinx", "petsc4py", "gmsh"] if method in ENGINES else [])]
     loaded = {name: str(sys.modules[name].__version__) for name in names if name in sys.modules}
     return {"fe-cases": VERSION, "python": platform.python_version(), **loaded}

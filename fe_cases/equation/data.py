@@ -40,6 +40,12 @@ class EquationData:
         return np.array([isinstance(condition, Dirichlet) for condition in self.conditions])[self.condition_of]
 
     @cached_property
+    def flux_given(self) -> Array:
+        """[tag]: whether the equation names a flux there."""
+        named = [isinstance(condition, Neumann) for condition in self.equation.conditions.values()]
+        return np.array([*named, False])[self.condition_of]
+
+    @cached_property
     def fed(self) -> Array:
         """[tag]: whether a flux other than zero is given there."""
         given = np.array([formula.constant != 0 for formula in self.formulas["boundary"]])

@@ -9,9 +9,9 @@ from functools import partial
 import numpy as np
 
 from fe_cases.core import parallel
-from fe_cases.core.arrays import TINY, Array, norm, unit
+from fe_cases.core.arrays import Array, norm, unit
 from fe_cases.discrete.dirichlet import DirichletDofs
-from fe_cases.discrete.exterior import Exterior, Harmonics
+from fe_cases.discrete.exterior import Exterior
 from fe_cases.discrete.linear_solver import PetscOptions
 from fe_cases.discrete.quadrature import CellQuadrature, FacetQuadrature
 from fe_cases.discrete.settling import MOST_STEPS, has_settled
@@ -24,7 +24,6 @@ from fe_cases.fem.newton import downhill, newton
 from fe_cases.fem.system import System
 
 _EXTRA = 4  # orders of quadrature for curved cells and varying data, which are no polynomials
-_EXTRA_ON_ELLIPSE = 16  # and for the slowest harmonics there
 _SLENDER = 60  # a cell's length over its height, from which its matrix loses digits in its weak direction
 _POLISHES = 2  # win those back, and then show what is left
 
@@ -39,7 +38,7 @@ def solve(
     cells, exterior = CellQuadrature(space, _EXTRA if rough else -1), None
     if first.open_boundary:
         condition, sides = first.open_boundary
-        exterior = Exterior(space, condition.ellipse, sides, partial(_moments, space, sides))
+        exterior = Exterior(space, condition.ellipse, sides, load)
     forms = [_WeakForm(data, cells, exterior) for data in equations]
     if first.nonlinear.any():
         return [_solve_nonlinear(form, tolerance, petsc, start) for form in forms]
@@ -93,9 +92,7 @@ def _solve_linear(forms: list[_WeakForm], petsc: PetscOptions) -> list[Solution]
         for _ in range(_POLISHES if np.any(norm(mesh.sides).max(axis=1) > _SLENDER * mesh.heights) else 0):
             steps = system.solve([-form.residual(u) for form, u in zip(forms, functions, strict=True)])
             functions = functions + steps
-            errors = [
-                parallel.largest(a) / max(parallel.largest(b), TINY) for a, b in zip(steps, functions, strict=True)
-            ]
+            errors = [form.terms.relative(*pair) for form, *pair in zip(forms, steps, functions, strict=True)]
     return [form.solution(u, error) for form, u, error in zip(forms, functions, errors, strict=True)]
 
 
@@ -115,8 +112,3 @@ def _solve_nonlinear(form: _WeakForm, tolerance: float, petsc: PetscOptions, sta
     first = np.where(form.dirichlet.mask, form.given, 0.0 if start is None else start - form.dirichlet.base)
     settled = partial(has_settled, terms, tolerance=tolerance)
     return form.solution(newton(first, form.residual, linearised, downhill(form.residual), settled, MOST_STEPS), 0.0)
-
-
-def _moments(space: Space, sides: Array, harmonics: Harmonics, turn: float) -> Array:
-    ellipse = FacetQuadrature(space, sides, _EXTRA_ON_ELLIPSE + int(turn))
-    return load(ellipse, harmonics(ellipse.points))

@@ -13,13 +13,10 @@ from petsc4py import PETSc
 from fe_cases.core import parallel
 from fe_cases.core.arrays import TINY, Array
 from fe_cases.core.errors import SolveError
+from fe_cases.discrete.correction import MOST_CORRECTIONS, Corrections
 from fe_cases.discrete.linear_solver import LinearSolver, PetscOptions
 from fe_cases.discrete.space import Space
 
-_MOST_CORRECTIONS = 12  # each gains the digits that the solver keeps, and at a contrast of 1e14 that is about one
-_SETTLED = 1e-12  # the relative error at which they end
-_SETTLED_ITERATIVELY = 1e-10  # and the same where each one costs a whole iterative solve
-_SLOWEST = 10  # the corrections still to come, in times the last, where they do not shrink
 _LEAK = 1e-13  # of a matrix's trace: the round-off in the sum of a row
 _SHARED_FROM = 5  # the degree from which it pays to eliminate only one of each kind of cell
 _ALIKE = 2e13  # matrices that agree to one part in this many are of one kind
@@ -77,8 +74,8 @@ class System:
 
         # Round-off in the matrix acts like a leak to ground, which thin cells and strong materials magnify.
         # A residual taken from differences within each cell has no leak, so correcting by it wins the digits back.
-        before = 0.0
-        for _ in range(_MOST_CORRECTIONS if self._conserves or not self._solver.direct else 1):
+        corrections = Corrections()
+        for _ in range(MOST_CORRECTIONS if self._conserves or not self._solver.direct else 1):
             rest = loads - self._on_sides(self._schur @ self._differences(u)[0])
             if self._coupling:
                 moments, weights = self._coupling
@@ -87,15 +84,9 @@ class System:
             u[:, self._free] += step
             u = self._space.scatter_forward(u.reshape(shape)).reshape(count, -1)
             moved, size = np.max(parallel.gathered([np.abs(a).max(axis=1, initial=0.0) for a in (step, u)]), axis=0)
-            change = float(np.max(moved / np.maximum(size, TINY)))
-            self.solver_error = (
-                change * min(2 * change / before, _SLOWEST) if before else 0.0
-            )  # what further steps would add
-            if not change or (
-                before and self.solver_error <= (_SETTLED if self._solver.direct else _SETTLED_ITERATIVELY)
-            ):
+            if corrections.have_settled(float(np.max(moved / np.maximum(size, TINY))), self._solver.direct):
                 break
-            before = change
+        self.solver_error = corrections.error
         differences, base = self._differences(u)
         u.T[self._interior] = base + self._inverse @ inner - self._extend @ differences
         return u.reshape(shape)

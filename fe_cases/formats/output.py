@@ -9,11 +9,11 @@ from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 from fe_cases.core import parallel
 from fe_cases.core.errors import InputError
+from fe_cases.core.field import save_grid
 from fe_cases.core.table import Table
 from fe_cases.figures.page import Page
 from fe_cases.formats.folder import Folder
@@ -55,7 +55,7 @@ def _write(page: Page, folder: Folder) -> list[str]:
         with _survived("the fields", folder):
             for name, mesh in page.fields().items():
                 if mesh.n_cells:
-                    folder.write(f"{name}.vtu", partial(_write_vtu, mesh))
+                    folder.write(f"{name}.vtu", partial(save_grid, mesh))
         with _survived("the figures", folder):
             for name, figure in page.figures().items():
                 with _survived(f"{name}.png", folder):
@@ -75,15 +75,6 @@ def _survived(what: str, folder: Folder) -> Iterator[None]:
         raise
     except Exception as error:  # graphics drivers fail in ways of their own
         folder.warnings.append(f"{what} could not be made: {error}")
-
-
-def _write_vtu(mesh: Any, path: Path) -> None:
-    mesh.save(path)
-    # VTK does not raise on a full disk.
-    with path.open("rb") as file:
-        file.seek(max(path.stat().st_size - 40, 0))
-        if b"</VTKFile>" not in file.read():
-            raise OSError("the file was cut short; is the disk full?")
 
 
 def _inert(cell: Any) -> Any:

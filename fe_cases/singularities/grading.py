@@ -11,6 +11,7 @@ from fe_cases.equation.data import EquationData
 from fe_cases.equation.equation import Equation
 from fe_cases.meshing.mapping import ACCURATE, CORNERS, ROUGH, CellMap
 from fe_cases.meshing.mesh import NEXT
+from fe_cases.meshing.plain import most_layers
 from fe_cases.singularities.corners import FLAT, corners
 
 CRACK = 0.5  # the exponent at a crack's tip, whose strength is 1
@@ -40,6 +41,26 @@ def graded(domain: Domain, equation: Equation) -> Domain:
     """With the strength of every singular point. Of several equations on one domain, give the one with most data."""
     data = EquationData(equation, domain)
     return with_strengths(data, find_singularities(data))
+
+
+def graded_for_any_equation(domain: Domain, kinds: Array) -> Domain:
+    """At every corner and tip, and wherever the `kinds` [cell, side] of the edges change. 0 is a side with no name.
+
+    Any two walls may have different conditions, which halves the exponent between them.
+    """
+    mesh = domain.mesh
+    found = corners(mesh, np.ones(len(mesh.cells)), kinds=kinds, seams=kinds > 0)
+    strength = np.minimum(strength_of(found.exponents / 2, found.kinks), 1)
+    # Inside, `corners` sees where lines meet or turn, but not where one name gives way to another along a line.
+    named = np.unique(np.column_stack([mesh.ends(kinds > 0).ravel(), np.tile(kinds[kinds > 0], 2)]), axis=0)[:, 0]
+    on_lines = np.bincount(named, minlength=len(strength)) > 1
+    inner = ~np.isin(np.arange(len(strength)), mesh.ends(mesh.across < 0))
+    return replace(domain, mesh=replace(mesh, strength=np.where(on_lines & inner, 1, strength)))
+
+
+def room_for_layers(domain: Domain, splits: int) -> float:
+    """The most layers that a level may ask for, if its mesh is to have plain coordinates."""
+    return most_layers(domain.mesh, splits)
 
 
 def find_singularities(data: EquationData) -> Singularities:

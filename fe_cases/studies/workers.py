@@ -45,10 +45,13 @@ def worker_count(asked: Any) -> int:
 
 
 def shared_out[T](
-    work: Callable[..., T], jobs: Sequence[tuple], workers: int
+    work: Callable[..., T], jobs: Sequence[tuple], workers: int, here: bool = False
 ) -> Generator[tuple[int, T | Crash], None, None]:
-    """Each job's index and `work(*job)`, as they finish. Under mpiexec the ranks do each job together instead."""
-    if parallel.world():
+    """Each job's index and `work(*job)`, as they finish.
+
+    `here` keeps the jobs in this process. So does mpiexec, whose ranks do each one together.
+    """
+    if here or parallel.world():
         yield from ((index, work(*job)) for index, job in enumerate(jobs))
         return
     idle: list[_Worker] = []
@@ -83,7 +86,7 @@ class _Worker:
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=self._log,
-                env={"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", **inherited, "PYTHONPATH": path},
+                env={**parallel.ONE_THREAD, **inherited, "PYTHONPATH": path},
                 close_fds=False,  # which lets Python start it by posix_spawn
             )
         except OSError as error:

@@ -6,7 +6,7 @@ import ufl
 from fe_cases.core.arrays import dot, pair
 from fe_cases.discrete.probes import Probes
 from fe_cases.discrete.quadrature import CellQuadrature, FacetQuadrature
-from fe_cases.discrete.space import Space, function_space
+from fe_cases.discrete.space import Space, partitioned
 from fe_cases.fem.assembly import mass, stiffness, transport
 from fe_cases.fem.system import System
 from fe_cases.meshing.refinement import graded
@@ -16,7 +16,7 @@ TRIANGLE = {"polygon": [[0, 0], [1, 0], [0.3, 0.8]]}
 
 def test_the_matrices_are_those_that_dolfinx_compiles(tmp_path, draw):
     space = Space(draw(TRIANGLE, size=0.4).mesh, 3)
-    functions = function_space(space.mesh, 3, space.comm)
+    functions = dolfinx.fem.functionspace(partitioned(space.mesh), space.element.ufl)
     u, v = ufl.TrialFunction(functions), ufl.TestFunction(functions)
     x, y = ufl.SpatialCoordinate(functions.mesh)
     form = ((1 + x) * ufl.dot(ufl.grad(u), ufl.grad(v)) + y * u * v + (y * u.dx(0) - u.dx(1)) * v) * ufl.dx

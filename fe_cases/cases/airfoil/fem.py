@@ -10,7 +10,7 @@ twice as fast as a gradient does, so they give all that they can:
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -27,7 +27,7 @@ from fe_cases.core.method import Level, Outcome
 from fe_cases.discrete.exterior import Exterior
 from fe_cases.discrete.probes import Probes
 from fe_cases.discrete.quadrature import EvaluationPoints, FacetQuadrature
-from fe_cases.discrete.sampling import sampled
+from fe_cases.discrete.sampling import at_nodes, sampled
 from fe_cases.discrete.space import Space
 from fe_cases.domain.domain import Domain
 from fe_cases.equation.equation import OpenBoundary
@@ -79,7 +79,10 @@ def solve(problem: Airfoil, level: Level, previous: Outcome | None) -> Outcome:
     shown, exterior = weights_of(problem)[0], basis[0].exterior
     assert exterior
     fields = partial(_fields, problem, section, space, exterior, shown @ psi, shown @ mix, shown @ circulations)
-    return outcome(problem, section, flows, space.unknowns, fields, State(section, coarse))
+    functions = partial(at_nodes, coarse, space, partial(_arrays, problem, shown @ psi), ["stream"])
+    return replace(
+        outcome(problem, section, flows, space.unknowns, fields, State(section, coarse)), functions=functions
+    )
 
 
 def _mixture(section: Section, space: Space, walls: Array, vortices: Array) -> Array:
@@ -124,19 +127,20 @@ def _induced(places: Array, vortices: Array, points: Array) -> Array:
     return clockwise(GRADIENTS)[:, None] + to_points((0.5j / math.pi * summed).conj())
 
 
+def _arrays(problem: Airfoil, psi: Array, at: EvaluationPoints) -> dict[str, Array]:
+    return field_arrays(problem, at.values(psi), clockwise(at.gradients(psi)))
+
+
 def _fields(
     problem: Airfoil, section: Section, space: Space, exterior: Exterior, psi: Array, mix: Array, circulations: Array
 ) -> dict[str, Field]:
     """At the first angle."""
-
-    def inside(at: EvaluationPoints) -> dict[str, Array]:
-        return field_arrays(problem, at.values(psi), clockwise(at.gradients(psi)))
 
     def outside(points: Array) -> dict[str, Array]:
         source = OpenBoundary(section.boundary, xy(mix[:2] @ GRADIENTS[:2]), circulations.sum() / (2 * math.pi))
         stream, slope = exterior.outside(points, psi, source)
         return field_arrays(problem, stream, clockwise(slope))
 
-    fields = sampled(space, inside)
+    fields = sampled(space, partial(_arrays, problem, psi))
     whole = Field.joined([fields["solution"], around(section, section.boundary, outside)])
     return {**fields, "solution": whole, **outlines(section, np.r_[0, mix[4:]])}

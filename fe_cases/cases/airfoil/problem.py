@@ -30,7 +30,7 @@ class FdOptions(GridOptions):
 class Airfoil(Problem):
     """Steady, inviscid, incompressible flow round airfoils and other bodies in an endless plane."""
 
-    methods: ClassVar = ("fem", "fd", "exact")
+    methods: ClassVar = ("fem", "fd", "exact", "dolfinx")
 
     case: Annotated[Literal["airfoil"], AnyCase, Case] = "airfoil"
     alpha: Annotated[

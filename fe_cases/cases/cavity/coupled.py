@@ -9,8 +9,8 @@ A wall's speed is a natural term, so the vorticity on it needs no formula. A flo
 import numpy as np
 
 from fe_cases.cases.cavity.continuation import NEWTON_STEPS, Settled
-from fe_cases.cases.cavity.problem import Cavity, slips, solid
-from fe_cases.core import parallel
+from fe_cases.cases.cavity.problem import Cavity, slips
+from fe_cases.cases.cavity.unknowns import fixed_nodes, relative_step, units_of
 from fe_cases.core.arrays import Array, clockwise, dot
 from fe_cases.discrete.quadrature import CellQuadrature, FacetQuadrature
 from fe_cases.discrete.space import Space
@@ -18,24 +18,15 @@ from fe_cases.fem.assembly import flux_load, load, mass, stiffness, transport
 from fe_cases.fem.newton import newton
 from fe_cases.fem.system import System
 
-_BALANCE = 20  # of psi's unit against omega's: round-off grows below 3, and pivots run short above 300
-
 
 class Coupled:
     def __init__(self, problem: Cavity, space: Space) -> None:
         self._space, self._petsc = space, problem.fem.petsc
         self._cells = CellQuadrature(space, space.degree - 2 if problem.reynolds and space.degree > 2 else 0)
         self._stiffness, self._mass = stiffness(self._cells), mass(self._cells)
-        outer = space.mesh.across < 0
-        self._fixed = np.array(
-            [space.locate_nodes(outer), space.locate_nodes(outer & ~solid(problem)[space.mesh.facet_tags])]
-        )
-        walls = FacetQuadrature(space, outer, 0)
+        self._fixed, self._units = fixed_nodes(problem, space), units_of(space)
+        walls = FacetQuadrature(space, space.mesh.across < 0, 0)
         self.load = np.array([np.zeros(space.size), load(walls, slips(problem)[walls.facet_tags, None])])
-        # Cells differ in size by many orders. In these units of psi and omega all their matrices are alike, and the
-        # factorisation finds its pivots.
-        lengths = _BALANCE * np.sqrt(space.scatter_add(space.summed_at_nodes(self._mass.diagonal(axis1=1, axis2=2))))
-        self._units = np.array([lengths, 1 / lengths])
 
     def stokes(self) -> Array:
         with self._system(np.zeros_like(self._mass), self._stiffness) as system:
@@ -55,9 +46,7 @@ class Coupled:
             return self._system(transport(cells, -swirl), diffusion + transport(cells, velocity))
 
         def small(scaled: Array, step: Array) -> bool:
-            own = np.abs(units[0] * [step[0], scaled[0]]).max(axis=1, initial=0)
-            change, size = np.max(parallel.gathered(own), axis=0)
-            return settled(change / size)
+            return settled(relative_step(units * scaled, units * step))
 
         start = np.where(self._fixed, 0.0, start / units)
         return units * newton(start, residual, linearised, lambda *_: 1.0, small, NEWTON_STEPS)

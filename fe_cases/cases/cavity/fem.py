@@ -5,24 +5,23 @@ each level then starts from the one before. Stokes flow takes one linear solve a
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from fe_cases.cases.cavity import readings
-from fe_cases.cases.cavity.continuation import steady
+from fe_cases.cases.cavity.continuation import Equations, steady
 from fe_cases.cases.cavity.coupled import Coupled
 from fe_cases.cases.cavity.domain import domain, focused
 from fe_cases.cases.cavity.problem import Cavity, corners, fastest, layer_reynolds, singular
 from fe_cases.cases.cavity.vortices import located, main_vortex
 from fe_cases.core import parallel
 from fe_cases.core.arrays import Array, clockwise, norm
-from fe_cases.core.field import Field
 from fe_cases.core.method import Level, Outcome
 from fe_cases.discrete.probes import Probes
 from fe_cases.discrete.quadrature import EvaluationPoints
-from fe_cases.discrete.sampling import sampled
+from fe_cases.discrete.sampling import at_nodes, sampled
 from fe_cases.discrete.space import Space
 from fe_cases.domain.domain import Domain
 from fe_cases.driver.ladders import first_degree, rising_degree
@@ -55,28 +54,42 @@ def solve(problem: Cavity, level: Level, previous: Outcome | None) -> Outcome:
     if previous:
         start, coarse, before = previous.state, previous.state.coarse, previous.state.vortices
     else:
-        start, before = _flow(problem, domain(problem.replace({"fem.size": None})), _SCOUT, None), None
+        scout = replace(_SCOUT, engine=level.engine)
+        start, before = _flow(problem, domain(problem.replace({"fem.size": None})), scout, None), None
         coarse = domain(problem) if problem.fem.size else start.coarse
         if len(start.vortices) and not problem.fem.size:
             coarse = focused(coarse, start.vortices[main_vortex(problem, start.vortices)[0], 2:4])
     flow = _flow(problem, coarse, level, start)
     view = readings.View(partial(_sample, flow.space, flow.nodal), flow.vortices, before, _blur(problem, flow.space))
+    arrays = partial(_arrays, fastest(problem) * flow.nodal)
     return Outcome(
         readings.values(problem, view),
         2 * flow.space.unknowns,
         readings.tables(problem, view),
-        partial(_fields, flow.space, fastest(problem) * flow.nodal),
+        partial(sampled, flow.space, arrays),
         (*readings.cautions(problem), *flow.warnings),
         state=flow,
+        functions=partial(at_nodes, coarse, flow.space, arrays, ["psi", "vorticity"]),
     )
 
 
 def _flow(problem: Cavity, coarse: Domain, level: Level, start: Flow | None) -> Flow:
-    space = Space(coarse.at_level(level).mesh, level.degree)
+    space, equations = _discretized(problem, coarse.at_level(level), level)
     guess = (_carried(start, space), start.warnings) if start and problem.reynolds else None
-    nodal, warnings = steady(problem, "fem", Coupled(problem, space), level.tolerance, guess)
+    nodal, warnings = steady(problem, "fem", equations, level.tolerance, guess)
     vortices = located(problem, partial(_sample, space, nodal), _peaks(space, nodal[0]))
     return Flow(coarse, space, nodal, vortices, warnings)
+
+
+def _discretized(problem: Cavity, domain: Domain, level: Level) -> tuple[Space, Equations]:
+    if level.engine == "fem":
+        space = Space(domain.mesh, level.degree)
+        return space, Coupled(problem, space)
+    from fe_cases.cases.cavity.coupled_ufl import CoupledByDolfinx
+    from fe_cases.fenics.assembler import Assembler
+
+    assembler = Assembler(domain.mesh, level.degree)
+    return assembler.space, CoupledByDolfinx(problem, assembler)
 
 
 def _carried(flow: Flow, space: Space) -> Array:
@@ -109,9 +122,6 @@ def _blur(problem: Cavity, space: Space) -> Array:
     return np.array([norm(mesh.sides[mesh.cells == tip]).max() for tip in tips]) * np.where(singular(problem), *_BLUR)
 
 
-def _fields(space: Space, nodal: Array) -> dict[str, Field]:
-    def arrays(at: EvaluationPoints) -> dict[str, Array]:
-        psi, vorticity = at.values(nodal)
-        return {"psi": psi, "vorticity": vorticity, "velocity": clockwise(at.gradients(nodal[0]))}
-
-    return sampled(space, arrays)
+def _arrays(nodal: Array, at: EvaluationPoints) -> dict[str, Array]:
+    psi, vorticity = at.values(nodal)
+    return {"psi": psi, "vorticity": vorticity, "velocity": clockwise(at.gradients(nodal[0]))}

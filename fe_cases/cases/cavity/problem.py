@@ -49,7 +49,7 @@ class FdOptions(GridOptions):
 class Cavity(Problem):
     """Steady viscous flow in a box of width 1, driven by sliding walls."""
 
-    methods: ClassVar = ("fem", "fd")
+    methods: ClassVar = ("fem", "fd", "dolfinx")
 
     case: Annotated[Literal["cavity"], AnyCase, Case] = "cavity"
     reynolds: Annotated[Number, about("One over the viscosity; 0 is Stokes flow.", "1", ge=0)] = 0.0

@@ -16,7 +16,7 @@ from fe_cases.core.field import Field
 from fe_cases.core.method import Level, Outcome, Value
 from fe_cases.core.problem import wants
 from fe_cases.discrete.quadrature import EvaluationPoints
-from fe_cases.discrete.sampling import sampled
+from fe_cases.discrete.sampling import Arrays, at_nodes, sampled
 from fe_cases.discrete.space import Space
 from fe_cases.domain.domain import Domain
 from fe_cases.domain.edges import Edge
@@ -53,12 +53,14 @@ def solve(problem: Duct, level: Level, previous: Outcome | None) -> Outcome:
     top = readings.maximum() if wants(problem, "maximum") else Value(np.nan)
     value, gradient = readings.at_probes() if problem.probes else (Value(0), Value(0))
     flow = _times(readings.integral(), problem.aspect)
+    arrays = partial(_arrays, solution.values, stretch)
     return Outcome(
         quantities(problem, readings.size, flow, top, value, _times(gradient, 1 / stretch)),
         solution.space.unknowns,
-        fields=partial(_fields, solution.space, solution.values, stretch),
+        fields=partial(_fields, solution.space, arrays, stretch),
         warnings=(*probe_warnings(problem), *([] if readings.follows_data else [_UNFOLLOWED])),
         state=plan,
+        functions=partial(at_nodes, plan.domain, solution.space, arrays, ["w"], xy(stretch)),
     )
 
 
@@ -82,8 +84,9 @@ def _times(value: Value, factor: Array | float) -> Value:
     return Value(np.multiply(value.value, factor), noise=np.multiply(value.noise, factor))
 
 
-def _fields(space: Space, w: Array, stretch: Array) -> dict[str, Field]:
-    def arrays(at: EvaluationPoints) -> dict[str, Array]:
-        return {"w": at.values(w), "gradient": at.gradients(w) / stretch}
+def _arrays(w: Array, stretch: Array, at: EvaluationPoints) -> dict[str, Array]:
+    return {"w": at.values(w), "gradient": at.gradients(w) / stretch}
 
+
+def _fields(space: Space, arrays: Arrays, stretch: Array) -> dict[str, Field]:
     return {name: replace(field, points=field.points * stretch) for name, field in sampled(space, arrays).items()}

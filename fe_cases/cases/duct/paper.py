@@ -14,6 +14,7 @@ from fe_cases.driver.refine import refine
 
 CITATION = "Exercises 33 and 34 on the program DUCT"
 
+_METHODS = ("fem", "fd", "exact")
 _GRIDS = (21, 41, 81, 161, 321)
 _TABLE = {  # by the floor's speed: the best omega and the sweeps on each grid
     0: ((1.741, 41), (1.859, 79), (1.928, 152), (1.9636, 273), (1.98175, 483)),
@@ -29,12 +30,12 @@ _NO_STRIP = "0.4% low, by about the strip along the free wall"
 
 def claims() -> Iterator[Claim]:
     plain, free = Duct(), Duct(walls=Walls(left=Wall(flux=0)))
-    results = [refine(plain, method) for method in plain.methods]
+    results = [refine(plain, method) for method in _METHODS]
     yield Claim("plain duct: flow rate", 0.5623, measured(results, "flow_rate"), 5e-5)
     yield Claim("plain duct: maximum", 0.29471, measured(results, "maximum"), reason="misprint of 0.29469")
     yield Claim("plain duct: f Re", None, measured(results, "poiseuille"))
 
-    results = [refine(free, method) for method in free.methods]
+    results = [refine(free, method) for method in _METHODS]
     for stencil, (top, flow, distance, sweeps) in _FREE_SIDE.items():
         label, run = f"free side, {stencil}", free.replace({"fd": {"stencil": stencil, "grid": 161, "omega": 1.97}})
         ours = [result for result in results if result.method != "fd"] + [refine(run, "fd")]
@@ -48,7 +49,7 @@ def claims() -> Iterator[Claim]:
     for speed, rows in _TABLE.items():
         floor = Duct(walls=Walls(bottom=Wall(value=f"-{speed} * cos(pi*x/2)^2")))
         if speed:
-            results = [refine(floor, method) for method in floor.methods]
+            results = [refine(floor, method) for method in _METHODS]
             yield Claim(f"floor a = {speed}: flow rate", None, measured(results, "flow_rate"))
         for points, (omega, sweeps) in zip(_GRIDS, rows, strict=True):
             label, (best, fewest) = f"floor a = {speed}, grid {points}", _search(floor, points)

@@ -58,7 +58,7 @@ class FdOptions(GridOptions):
 class Duct(Problem):
     """Steady laminar flow along a rectangular duct: aspect^2 w_xx + w_yy + source = 0, for x and y from -1 to 1."""
 
-    methods: ClassVar = ("fem", "fd", "exact")
+    methods: ClassVar = ("fem", "fd", "exact", "dolfinx")
 
     case: Annotated[Literal["duct"], AnyCase, Case] = "duct"
     aspect: Annotated[Number, about("The duct's height over its width, from 0.001 to 1000.", "1")] = 1.0

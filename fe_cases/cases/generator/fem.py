@@ -7,17 +7,15 @@ With j0 the current of phi0,
     G = integral |grad psi|^2,    I0 = integral j0 . grad psi,    W0 = integral |j0|^2.
 """
 
-from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
 from fe_cases.cases.generator.problem import Generator, curve, insulators, magnetic_field, performance
 from fe_cases.core.arrays import Array, clockwise, dot, pair
-from fe_cases.core.field import Field
 from fe_cases.core.method import Level, Outcome
 from fe_cases.discrete.quadrature import EvaluationPoints
-from fe_cases.discrete.sampling import sampled
+from fe_cases.discrete.sampling import Arrays, at_nodes, sampled
 from fe_cases.discrete.solution import Solution
 from fe_cases.domain.domain import Domain
 from fe_cases.equation.equation import Dirichlet, Equation, Material
@@ -64,7 +62,12 @@ def solve(problem: Generator, level: Level, previous: Outcome | None) -> Outcome
     values = performance(conductance, current, work, max(psi.hidden_error, phi0.hidden_error))
     phi = phi0.values + np.asarray(values["best_load_factor"].value) * psi.values
     return Outcome(
-        values, psi.space.unknowns, curve(conductance, current, work), partial(_fields, phi0, phi), state=coarse
+        values,
+        psi.space.unknowns,
+        curve(conductance, current, work),
+        lambda: sampled(psi.space, _arrays(phi0, phi)),
+        state=coarse,
+        functions=lambda: at_nodes(coarse, psi.space, _arrays(phi0, phi), ["potential", "stream"]),
     )
 
 
@@ -108,13 +111,11 @@ def _fringe_lines(problem: Generator) -> list[float]:
     return [x for x in places if x < end and all(abs(x - tip) > _CLEAR * efold for tip in tips)]
 
 
-def _fields(shorted: Solution, phi: Array) -> dict[str, Field]:
+def _arrays(shorted: Solution, phi: Array) -> Arrays:
     """At the best load. Current follows the level lines of its stream function, which is 0 on the insulating wall."""
 
     def current(at: EvaluationPoints) -> Array:
         return shorted.data.impressed_flux(at.regions, at.points) - at.gradients(phi)
 
     stream = potential_of(shorted.cells, clockwise(current(shorted.cells)), shorted.data.domain.sides("wall"))
-    return sampled(
-        shorted.space, lambda at: {"potential": at.values(phi), "current": current(at), "stream": at.values(stream)}
-    )
+    return lambda at: {"potential": at.values(phi), "current": current(at), "stream": at.values(stream)}

@@ -40,7 +40,7 @@ class FdOptions(GridOptions):
 class Generator(Problem):
     """A quarter of an MHD generator's channel, with insulating vanes (Lynch et al., 1978)."""
 
-    methods: ClassVar = ("fem", "fd", "exact")
+    methods: ClassVar = ("fem", "fd", "exact", "dolfinx")
 
     case: Annotated[Literal["generator"], AnyCase, Case] = "generator"
     electrode: Annotated[Positive, about("Xe, where the electrode ends.", _HALF_HEIGHTS)]

@@ -18,7 +18,7 @@ from fe_cases.core.field import Field
 from fe_cases.core.method import Level, Outcome
 from fe_cases.discrete.probes import Probes
 from fe_cases.discrete.quadrature import EvaluationPoints, FacetQuadrature
-from fe_cases.discrete.sampling import sampled
+from fe_cases.discrete.sampling import at_nodes, sampled
 from fe_cases.discrete.solution import Solution
 from fe_cases.domain.domain import Domain
 from fe_cases.driver.ladders import first_degree, rising_degree
@@ -81,7 +81,8 @@ def solve(problem: Magnet, level: Level, previous: Outcome | None) -> Outcome:
         jitter=jitter,
     )
     state, fields = State(layout, coarse, level, solution), partial(_fields, layout, solution)
-    return report.outcome(layout, found, previous, fields, solution.space.unknowns, state)
+    functions = partial(at_nodes, coarse, solution.space, partial(_arrays, layout, solution), ["potential"])
+    return replace(report.outcome(layout, found, previous, fields, solution.space.unknowns, state), functions=functions)
 
 
 def _at_probes(solution: Solution, points: Array) -> tuple[Array, Array]:
@@ -113,12 +114,13 @@ def _iron(solution: Solution) -> dict[int, tuple[Array, Array]]:
     return {int(region): (b[regions == region].ravel(), areas[regions == region].ravel()) for region in set(regions)}
 
 
-def _fields(layout: Layout, solution: Solution) -> dict[str, Field]:
-    def arrays(at: EvaluationPoints) -> dict[str, Array]:
-        return report.shown(layout, at.regions, at.values(solution.values), at.gradients(solution.values))
+def _arrays(layout: Layout, solution: Solution, at: EvaluationPoints) -> dict[str, Array]:
+    return report.shown(layout, at.regions, at.values(solution.values), at.gradients(solution.values))
 
+
+def _fields(layout: Layout, solution: Solution) -> dict[str, Field]:
     assert solution.data.open_boundary
-    return sampled(solution.space, arrays) | {
+    return sampled(solution.space, partial(_arrays, layout, solution)) | {
         "outside": on_ovals(layout, solution.data.open_boundary[0].ellipse, _SHOWN, solution.outside),
         "outline": solution.data.domain.outline(np.arange(len(layout.curves))),
     }

@@ -69,7 +69,7 @@ class Magnet(Problem):
     Fields are in tesla, currents in amperes, and every length in `length_unit`.
     """
 
-    methods: ClassVar = ("fem", "fd", "exact")
+    methods: ClassVar = ("fem", "fd", "exact", "dolfinx")
 
     case: Annotated[Literal["magnet"], AnyCase, Case] = "magnet"
     length_unit: Annotated[Literal["m", "cm", "mm"], AnyCase, about('"m", "cm" or "mm". Results are in SI.')] = "m"

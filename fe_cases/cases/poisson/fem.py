@@ -10,12 +10,10 @@ import numpy as np
 from fe_cases.cases.poisson.problem import Poisson, name_of
 from fe_cases.core.arrays import Array
 from fe_cases.core.errors import place
-from fe_cases.core.field import Field
 from fe_cases.core.method import Level, Outcome
 from fe_cases.core.problem import wants
 from fe_cases.discrete.quadrature import EvaluationPoints
-from fe_cases.discrete.sampling import sampled
-from fe_cases.discrete.space import Space
+from fe_cases.discrete.sampling import at_nodes, sampled
 from fe_cases.domain.domain import Domain
 from fe_cases.domain.edges import Edge
 from fe_cases.domain.model import domain_of
@@ -60,8 +58,16 @@ def solve(problem: Poisson, level: Level, previous: Outcome | None) -> Outcome:
         *plan.singular_probes.warnings[:_MOST_PROBES],
         *([] if readings.follows_data else [_UNFOLLOWED]),
     ]
-    fields = partial(_fields, solution.space, solution.values)
-    return Outcome(values, solution.space.unknowns, {}, fields, tuple(warnings), tuple(remarks.notes), plan)
+    arrays = partial(_arrays, solution.values)
+    return Outcome(
+        values,
+        solution.space.unknowns,
+        fields=partial(sampled, solution.space, arrays),
+        warnings=tuple(warnings),
+        notes=tuple(remarks.notes),
+        state=plan,
+        functions=partial(at_nodes, plan.domain, solution.space, arrays, ["u"]),
+    )
 
 
 def _plan(problem: Poisson) -> Plan:
@@ -91,9 +97,6 @@ def _jump_warning(domain: Domain, where: Array, keys: list[str]) -> str:
     return f"two values meet at {place(where + domain.mesh.origin)}, so the energy has no finite value{fluxes}"
 
 
-def _fields(space: Space, u: Array) -> dict[str, Field]:
-    def arrays(at: EvaluationPoints) -> dict[str, Array]:
-        values = at.values(u)
-        return {"u": values, "gradient": at.gradients(u), "region": at.regions[:, None] + np.zeros_like(values)}
-
-    return sampled(space, arrays)
+def _arrays(u: Array, at: EvaluationPoints) -> dict[str, Array]:
+    values = at.values(u)
+    return {"u": values, "gradient": at.gradients(u), "region": at.regions[:, None] + np.zeros_like(values)}

@@ -64,7 +64,7 @@ class Poisson(Problem):
     Any consistent units will do. Below, k stands for that of the coefficient and u for that of the potential.
     """
 
-    methods: ClassVar = ("fem",)
+    methods: ClassVar = ("fem", "dolfinx")
 
     case: Annotated[Literal["poisson"], AnyCase, Case] = "poisson"
     mesh: MeshFile = None

@@ -21,6 +21,7 @@ from fe_cases.studies.converge.outcome import COLUMNS, Convergence
 from fe_cases.studies.converge.trends import Trend, of_halving, of_rising_degree
 
 _TIGHTER = 100  # than the method's usual tolerance
+_FALLING = 0.6  # of the level before: noise at least halves with the cells, if it comes from them
 _ROUND_OFF = 30  # times the least error that a solve may claim
 
 
@@ -96,8 +97,8 @@ def _rows(problem: Problem, sequence: sequences.Sequence, known: dict[str, float
                 size = None if graded else 0.5**n
                 level = (step.level.degree or None, size, step.unknowns or None, step.seconds)
                 error = abs(values[n] - known.get(label, math.nan))
-                # Noise that falls with the cells is a doubt about the grid, which is the very thing under study.
-                lasting = 2 * noise[n] if noise[n] > 0.6 * noise[max(n - 1, 0)] else 0.0
+                # Noise that falls with the cells is an error of the grid, which is the very thing under study.
+                lasting = 2 * noise[n] if noise[n] > _FALLING * noise[max(n - 1, 0)] else 0.0
                 trend = judged(values[: n + 1], round_off[n], lasting)
                 yield sequence.name, name, label, *level, values[n], error, *vars(trend).values()
 

@@ -10,10 +10,10 @@ from typing import Any
 
 from fe_cases.core import parallel
 from fe_cases.core.errors import InputError, SolveError, TooLarge, unknown
-from fe_cases.core.method import Level, Outcome, Value
-from fe_cases.core.problem import FemOptions, Problem, case_of, options_of
+from fe_cases.core.method import ENGINES, Level, Outcome, Value
+from fe_cases.core.problem import FemOptions, Problem, case_of, family_of, options_of
 from fe_cases.driver.ladders import ladder, rising_degree
-from fe_cases.driver.refine import Progress, check_settings, solve_level
+from fe_cases.driver.refine import NEXT_LEVEL, Progress, check_settings, solve_level
 
 _MESHES = ("uniform", "graded")
 _MOST_LEVELS, _TOP_DEGREE = 12, 14
@@ -34,20 +34,18 @@ class Step:
 
 @dataclass
 class Sequence:
+    method: str
     kind: str  # "uniform", "graded" or "fd"
     levels: list[Level]
+    prefix: str = ""  # of its name, where a study has two engines
     steps: list[Step] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     notes: tuple[str, ...] = ()
     complete: bool = False
 
     @property
-    def method(self) -> str:
-        return "fd" if self.kind == "fd" else "fem"
-
-    @property
     def name(self) -> str:
-        return f"uniform, degree {self.levels[0].degree}" if self.kind == "uniform" else self.kind
+        return self.prefix + (f"uniform, degree {self.levels[0].degree}" if self.kind == "uniform" else self.kind)
 
 
 def planned(problem: Problem, method: Any, mesh: Any, degree: Any, levels: Any, tolerance: float) -> list[Sequence]:
@@ -56,25 +54,28 @@ def planned(problem: Problem, method: Any, mesh: Any, degree: Any, levels: Any, 
     meshes, degrees = [str(name).lower() for name in _several(mesh)], _several(degree)
     if "exact" in methods:
         raise InputError("exact has no mesh to refine; use fem or fd, whose errors are then measured against it")
-    if (meshes or degrees) and "fem" not in methods:
-        raise InputError("mesh and degree belong to the method fem; leave them out, or add that method")
+    engines = [name for name in ENGINES if name in methods]
+    if (meshes or degrees) and not engines:
+        raise InputError("mesh and degree belong to the methods fem and dolfinx; leave them out, or add one of those")
     for name in set(meshes) - set(_MESHES):
         raise unknown("mesh", name, _MESHES)
     if degrees and meshes and "uniform" not in meshes:
         raise InputError("degree: it rises on a graded mesh; leave it out, or add the mesh uniform")
     count = None if levels is None else _whole("levels", levels, _FEWEST, _MOST_LEVELS)
     sequences = []
-    if "fem" in methods and isinstance(options := options_of(problem, "fem"), FemOptions):
+    for engine in engines:
+        options, prefix = options_of(problem, engine), f"{engine} " if len(engines) > 1 else ""
+        assert isinstance(options, FemOptions)
         if "uniform" in (meshes or _MESHES):
             for p in (_whole("degree", p, 1, _TOP_DEGREE) for p in degrees or [options.degree or 2]):
                 halved = [Level(tolerance, n, p, options.layers or 0) for n in range(count or _USUAL_HALVINGS)]
-                sequences.append(Sequence("uniform", halved))
+                sequences.append(Sequence(engine, "uniform", halved, prefix))
         if "graded" in (meshes or _MESHES):
             rising = islice(rising_degree(tolerance, 1), count or _USUAL_DEGREES)
-            sequences.append(Sequence("graded", list(rising)))
+            sequences.append(Sequence(engine, "graded", list(rising), prefix))
     if "fd" in methods:
         first = 0 if options_of(problem, "fd").fixed else next(ladder(problem, "fd", tolerance)).splits
-        sequences.append(Sequence("fd", [Level(tolerance, first + n) for n in range(count or _USUAL_HALVINGS)]))
+        sequences.append(Sequence("fd", "fd", [Level(tolerance, first + n) for n in range(count or _USUAL_HALVINGS)]))
     return sequences
 
 
@@ -83,10 +84,8 @@ def solve(problem: Problem, sequence: Sequence, in_full: bool, progress: Progres
     previous, shortfall = None, ""
     allowed = options_of(problem, sequence.method).max_seconds
     progress(f"{case_of(problem)}, {sequence.name}")
-    with suppress(SolveError, MemoryError):
-        solve_level(
-            problem, sequence.method, sequence.levels[0], None
-        )  # so that importing and compiling are off the clock
+    with suppress(SolveError, MemoryError):  # once ahead, so that importing and compiling are off the clock
+        solve_level(problem, sequence.method, sequence.levels[0], None)
     start = lap = time.perf_counter()
     for number, level in enumerate(sequence.levels, start=1):
         progress(f"{case_of(problem)}, {sequence.name}: level {number}")
@@ -101,13 +100,15 @@ def solve(problem: Problem, sequence: Sequence, in_full: bool, progress: Progres
             shortfall = str(error) or "the solve ran out of memory"
             break
         if sequence.steps and 0 < solution.unknowns == sequence.steps[-1].unknowns:
-            raise InputError(f"[{sequence.method}] lays down a mesh or grid that cannot be refined; leave that key out")
+            raise InputError(
+                f"[{family_of(sequence.method)}] lays down a mesh or grid that cannot be refined; leave that key out"
+            )
         now = parallel.gathered(time.perf_counter() - start)[0] + start
         sequence.steps.append(Step(level, solution.unknowns, now - start, solution.values))
         if number == len(sequence.levels) or (not in_full and _has_order(sequence) and solution.unknowns > _ENOUGH):
             break
-        if any(parallel.gathered(now - start + 5 * (now - lap) > allowed)):
-            shortfall = f"the next level could pass [{sequence.method}] max_seconds = {allowed:g}"
+        if any(parallel.gathered(now - start + NEXT_LEVEL * (now - lap) > allowed)):
+            shortfall = f"the next level could pass [{family_of(sequence.method)}] max_seconds = {allowed:g}"
             break
         lap = now
     sequence.complete = _has_order(sequence) and not (shortfall and in_full)

@@ -37,6 +37,10 @@ def sweep(
     """The last key varies fastest. `folder` keeps the finished points, for a later sweep to go on from."""
     start = time.perf_counter()
     method, tolerance = check_settings(problem, method, tolerance)
+    # A user's function cannot be sent to another process, and no fingerprint would show that it was edited.
+    in_python = hasattr(problem, "model")
+    if in_python and folder is not None:
+        raise InputError("folder: the points of your own function cannot be resumed; use save() on the sweep instead")
     axes, workers, journal = _axes(vary), worker_count(workers), Journal(folder)
     grid = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
     problems: dict[str, Problem] = {}
@@ -53,12 +57,12 @@ def sweep(
     answers: dict[str, Any] = {key: journal.records[key] for key in problems if key in journal.records}
     resumed = sum(key in answers for key in outcomes)
     waiting = [key for key in problems if key not in answers]
-    jobs = [(type(problem), problems[key].to_dict(), method, tolerance) for key in waiting]
+    jobs = [(problems[key], method, tolerance) for key in waiting]
     for mesh in filter(None, dict.fromkeys(getattr(problems[key], "mesh", None) for key in waiting)):
         if mesh.lower().endswith(".geo"):
             announce_script(Path(mesh))  # a worker's own words go to its log
     progress(f"{case_of(problem)} by {method}: {len(answers):,} of {len(problems):,} points")
-    with closing(shared_out(_solved, jobs, workers)) as finished:
+    with closing(shared_out(_solved, jobs, workers, here=in_python)) as finished:
         for index, answer in finished:
             answers[key := waiting[index]] = answer
             # A file that was edited meanwhile may have been read in either state.
@@ -106,9 +110,9 @@ def _axes(vary: Any) -> dict[str, list[Any]]:
     return axes
 
 
-def _solved(kind: type[Problem], keys: dict[str, Any], method: str, tolerance: float) -> dict[str, Any] | InputError:
+def _solved(problem: Problem, method: str, tolerance: float) -> dict[str, Any] | InputError:
     try:
-        record = refine(kind(**keys), method, tolerance).to_dict()
+        record = refine(problem, method, tolerance).to_dict()
     except InputError as refusal:
         return refusal
     return {name: record[name] for name in _KEPT}

@@ -1,0 +1,94 @@
+"""From a UFL form to machine code, which is kept on disk."""
+
+import fcntl
+import hashlib
+import os
+import shlex
+import shutil
+import sys
+import sysconfig
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import dolfinx
+import ffcx
+import numpy as np
+
+from fe_cases.core import parallel
+from fe_cases.core.errors import InputError
+from fe_cases.core.remarks import announce
+
+# FFCx would round a basis function to 0 or 1 from as far as 1e-6, which is more than the errors that we reach.
+_OPTIONS = {"scalar_type": np.float64, "table_rtol": 0.0, "table_atol": 1e-15}
+_VECTOR_UNITS = ("avx2", "fma")  # a cell's matrix takes a third of the time with them
+
+
+def compiled(form: Any, title: str) -> Any:
+    """For `dolfinx.fem.create_form`. The first rank compiles, and the others then find its work."""
+    parallel.on_root(lambda: _compiled(form, title) and None)
+    return parallel.on_all(lambda: _compiled(form, title))
+
+
+@cache
+def _compiled(form: Any, title: str) -> Any:
+    flags = ["-O3", "-g0", *_vector_flags()]
+    build = (form.signature(), flags, _OPTIONS, ffcx.__version__, sys.version)
+    with _own_folder(hashlib.sha256(repr(build).encode()).hexdigest()[:32]) as folder:
+        # dolfinx takes a source file with no ".cached" beside it for a compile under way, and would wait for it.
+        for source in folder.glob("*.c"):
+            if not source.with_suffix(".c.cached").exists():
+                source.unlink()
+        if not any(folder.glob("*.c")):
+            _require_compiler()
+            announce(f"compiling {title}, once")
+        options = {"cache_dir": folder, "cffi_extra_compile_args": flags}
+        try:
+            return dolfinx.fem.compile_form(parallel.start_mpi().COMM_SELF, form, dict(_OPTIONS), options)
+        except Exception as error:  # cffi, setuptools and the loader each have their own
+            for file in folder.glob("libffcx*"):  # a damaged file must not fail every later run
+                with suppress(OSError):
+                    file.unlink()
+            raise InputError(
+                f"the method dolfinx could not compile or load {title} ({error!s:.200}); "
+                "it needs a working C compiler and Python's headers. The method fem needs neither"
+            ) from None
+
+
+def _require_compiler() -> None:
+    command = [*shlex.split(os.environ.get("CC") or sysconfig.get_config_var("CC") or ""), "cc"][0]
+    if not shutil.which(command):
+        raise InputError(
+            f"the method dolfinx needs a C compiler, and {command} was not found; "
+            "install gcc or name a compiler in CC. The method fem needs none"
+        )
+
+
+@contextmanager
+def _own_folder(name: str) -> Iterator[Path]:
+    """In dolfinx's cache, and locked. The kernel frees the lock of a process that is killed."""
+    folder = dolfinx.jit.get_options()["cache_dir"] / "fe-cases" / name
+    with suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+    if not os.access(folder, os.W_OK):
+        with tempfile.TemporaryDirectory() as scratch:
+            yield Path(scratch)
+        return
+    with (folder / "lock").open("w") as lock:
+        with suppress(OSError):  # some network file systems have no locks
+            fcntl.flock(lock, fcntl.LOCK_EX)
+        yield folder
+
+
+@cache
+def _vector_flags() -> list[str]:
+    """Named one by one, so that a cache which unlike machines share keeps their code apart."""
+    try:
+        with Path("/proc/cpuinfo").open() as lines:
+            present = next((line.split() for line in lines if line.startswith("flags")), [])
+    except OSError:
+        return []
+    return [f"-m{unit}" for unit in _VECTOR_UNITS if unit in present]
