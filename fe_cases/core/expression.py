@@ -19,7 +19,8 @@ from fe_cases.core.errors import InputError, place, unknown
 
 type _Term = Callable[[dict[str, Any]], Any]
 
-_BRANCHES = 8
+_BRANCHES, _TIES, _SWITCHES = 8, 50, 200  # the most that are followed, since nesting multiplies their numbers
+_DIGITS = 13  # of a place, which are clear of round-off
 _CONSTANTS = {"pi": math.pi, "e": math.e}
 _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: np.add, ast.Sub: np.subtract, ast.Mult: np.multiply, ast.Div: np.divide, ast.Pow: np.power,
@@ -82,9 +83,9 @@ def _checked(variables: tuple[str, ...], source: Any) -> float | str:
         raise InputError(f"should be a number or an expression in {', '.join(variables)}, not {source!r:.60}")
     if isinstance(source, str):
         parsed = expression(source, *variables)
-        if parsed.uses or abs(parsed()) <= 1e50:
+        if parsed.uses or abs(parsed()) <= limits.NUMBER:
             return source
-    elif abs(source) <= 1e50:
+    elif abs(source) <= limits.NUMBER:
         return float(source)
     raise InputError(f"should be finite and at most 1e50, not {source!r:.60}")
 
@@ -102,9 +103,9 @@ def in_plane(source: float | str, points: Array, key: str) -> Array:
     formula = expression(source, "x", "y")
     values = formula(x=points[..., 0], y=points[..., 1])
     if np.isnan(values).any():  # as sqrt(x) is, a round-off beyond the edge x = 0
-        rounded = np.round(points, 13 - int(np.log10(np.abs(points).max() or 1)))
+        rounded = np.round(points, _DIGITS - int(np.log10(np.abs(points).max() or 1)))
         values = np.where(np.isnan(values), formula(x=rounded[..., 0], y=rounded[..., 1]), values)
-    if not (finite := np.abs(values) <= 1e100).all():
+    if not (finite := np.abs(values) <= limits.FINITE).all():
         raise InputError(f"{key}: the expression {source!r:.60} has no finite value at {place(points[~finite][0])}")
     return values
 
@@ -164,7 +165,7 @@ class _Parser:
         ties = (
             terms
             if name == "abs"
-            else [tie for two in islice(combinations(terms, 2), 50) for tie in _differences(*two)]
+            else [tie for two in islice(combinations(terms, 2), _TIES) for tie in _differences(*two)]
         )
         branches = tuple(branch for rival in rivals for branch in rival._branches or (rival,))
         return replace(_applied(function, terms, ties), _branches=branches if len(branches) <= _BRANCHES else ())
@@ -184,6 +185,6 @@ def _applied(
     return Expression(
         lambda variables: 1.0 * function(*(term._term(variables) for term in terms)),
         frozenset().union(*(term.uses for term in terms)),
-        (*(old for term in terms for old in term.switches), *(new for new in switches if new.uses))[:200],
+        (*(old for term in terms for old in term.switches), *(new for new in switches if new.uses))[:_SWITCHES],
         tuple(_applied(function, chosen) for chosen in product(*choices)) if 1 < count <= _BRANCHES else (),
     )

@@ -9,6 +9,7 @@ from fe_cases.core.errors import TooLarge
 TEXT_BYTES = 16_000_000
 MESH_BYTES = 1_000_000_000
 NUMBER = 1e50  # the product of six such is still finite
+FINITE = 1e100  # a computed or read value past this counts as infinite: the product of three such is still finite
 NAME_LENGTH = 200
 PATH_LENGTH = 4_000
 POINTS = 10_000

@@ -9,6 +9,10 @@ import numpy as np
 
 from fe_cases.core.arrays import TINY, Array
 
+_PLAIN = range(-4, 7)  # the powers of ten that read well with no exponent
+_DECIMALS = 15  # that a float holds after its first digit
+_SLACK = 1e-9  # so that round-off does not raise an error that already has two digits
+
 
 @dataclass(frozen=True)
 class Quantity:
@@ -53,9 +57,9 @@ def digits(value: float, error: float) -> str:
     if rounded == 0:
         return "0"
     first = math.floor(math.log10(abs(rounded)))
-    if -4 <= first < 7 and last <= 0:
-        return f"{rounded:.{min(-last, 15 - first)}f}"
-    return f"{rounded:.{min(max(first - last, 0), 15)}e}"
+    if first in _PLAIN and last <= 0:
+        return f"{rounded:.{min(-last, _DECIMALS - first)}f}"
+    return f"{rounded:.{min(max(first - last, 0), _DECIMALS)}e}"
 
 
 def bound(error: float) -> str:
@@ -65,4 +69,4 @@ def bound(error: float) -> str:
     if error < TINY:
         return "0"
     unit = 10.0 ** (math.floor(math.log10(error)) - 1)
-    return f"{math.ceil(error / unit - 1e-9) * unit:.1e}"
+    return f"{math.ceil(error / unit - _SLACK) * unit:.1e}"

@@ -12,6 +12,14 @@ from fe_cases.core.method import Value
 _SAFETY = 1.5
 _GUARD = 0.25  # the share of the change before last that an error always keeps
 _SLOWEST = 0.9  # the ratio assumed of changes that do not shrink
+_SHARED = 0.1  # of a quantity's largest error: its numbers come from one field, so none is far better known
+_ROUND_OFF = 8 * EPSILON  # times the root of the unknowns, as their errors add up at random
+_NOISY = 30  # times the round-off: a smaller change or error shows no rate
+_ZERO = 3  # errors: a quantity within so many of zero has no size of its own to be judged by
+_FAINT = (1e-4, 10)  # nor has one under this share of its scale, whose error is within so many times its noise
+_STUCK = (2, 0.7)  # noise that is so many times the error, and keeps this share over two levels, will stay
+_FORMAL = (0.6, 0.25)  # how near the formal order the last two observed ones must be: the finer grids nearer
+_LEAST_ORDER, _STEADY = 0.4, 0.2  # of another order: a lower one magnifies errors; and how far the two may differ
 
 
 @dataclass(frozen=True)
@@ -26,15 +34,15 @@ class Estimate:
     def excess(self, tolerance: float) -> float:
         """The largest error over what the tolerance allows: at most 1 when converged."""
         size, error = _largest(self.value), _largest(self.error)
-        about_zero = size <= 3 * error or (
-            size <= 1e-4 * self.scale and error <= 10 * (_largest(self.floor) + self.noise)
+        about_zero = size <= _ZERO * error or (
+            size <= _FAINT[0] * self.scale and error <= _FAINT[1] * (_largest(self.floor) + self.noise)
         )
         allowed = tolerance * (max(size, self.scale) if about_zero else size)
         return error / allowed if allowed else math.inf if error else 0.0
 
     @property
     def at_round_off(self) -> bool:
-        return _largest(self.error) <= 30 * _largest(self.floor)
+        return _largest(self.error) <= _NOISY * _largest(self.floor)
 
 
 def estimate(history: Sequence[Value], unknowns: int, order: float | None = None) -> Estimate:
@@ -43,7 +51,7 @@ def estimate(history: Sequence[Value], unknowns: int, order: float | None = None
     values = np.array([level.value for level in history[-4:]], dtype=float)
     values[~np.isfinite(values)] = np.nan
     size = max(_largest(values[-1]), last.scale)
-    floor = np.full(values[-1].shape, 8 * EPSILON * math.sqrt(max(unknowns, 1)) * size)
+    floor = np.full(values[-1].shape, _ROUND_OFF * math.sqrt(max(unknowns, 1)) * size)
     if not unknowns:
         value, error = values[-1], np.zeros_like(floor)
     elif order is not None and len(values) == 4:
@@ -53,7 +61,7 @@ def estimate(history: Sequence[Value], unknowns: int, order: float | None = None
     # A number that an earlier level lacked has no digits yet.
     error = np.where(np.isnan(error) & np.isfinite(value), size, error)
     noises = [_largest(np.asarray(level.noise)) for level in history[-3:]]
-    stuck = noises[-1] > 2 * _largest(error) and noises[-1] > 0.7 * noises[0]
+    stuck = noises[-1] > _STUCK[0] * _largest(error) and noises[-1] > _STUCK[1] * noises[0]
     return Estimate(
         value, np.where(np.isnan(value), np.nan, error + floor + last.noise), floor, last.scale, noises[-1], stuck
     )
@@ -65,28 +73,27 @@ def _tail(values: Array, floor: Array) -> Array:
     if len(changes) < 2:
         return np.full(floor.shape, np.nan)
     before, latest = changes[-2:]
-    noise = 30 * _largest(floor)
+    noise = _NOISY * _largest(floor)
     ratio = _largest(latest) / max(_largest(before), noise, TINY)
     if len(changes) > 2 and ratio > 0.5:
         # One small change by chance makes the next look slow; two steps show the true rate.
         ratio = min(ratio, max(math.sqrt(_largest(latest) / max(_largest(changes[-3]), noise, TINY)), 0.5))
     ratio = min(ratio, _SLOWEST)
     error = np.maximum(_SAFETY * max(1.0, ratio / (1 - ratio)) * latest, _GUARD * before)
-    # The numbers of one quantity come from one field, so none is far better known than the worst.
-    return np.maximum(error, 0.1 * _largest(error))
+    return np.maximum(error, _SHARED * _largest(error))
 
 
 def _extrapolated(values: Array, order: float, floor: Array) -> tuple[Array, Array]:
     """Richardson's value from four grids: at the formal order where the grids show it, else at the observed one."""
     steps = np.diff(values, axis=0)
     orders = [_observed_order(steps[i], steps[i + 1]) for i in (0, 1)]
-    if abs(orders[1] - order) < 0.25 and abs(orders[0] - order) < 0.6:
+    if abs(orders[1] - order) < _FORMAL[1] and abs(orders[0] - order) < _FORMAL[0]:
         improved = values[1:] + steps / (2**order - 1)
         return improved[-1], _tail(improved, floor)
-    if min(orders) > 0.4 and abs(orders[1] - orders[0]) < 0.2:
+    if min(orders) > _LEAST_ORDER and abs(orders[1] - orders[0]) < _STEADY:
         before, latest = (values[i + 2] + steps[i + 1] / (2 ** orders[i] - 1) for i in (0, 1))
         error = np.maximum(2 * _SAFETY * np.abs(latest - before), _GUARD * np.abs(latest - values[-1]))
-        return latest, np.maximum(error, 0.1 * _largest(error))
+        return latest, np.maximum(error, _SHARED * _largest(error))
     return values[-1], _tail(values, floor)
 
 

@@ -11,8 +11,15 @@ from fe_cases.core.arrays import Array
 
 type Function = Callable[[Array], Array]
 
-_NUDGE = 1e-6
+_NUDGE = 1e-6  # of an unknown's size: near the cube root of round-off, which suits central differences
 _ROUND_OFF = 1e-9  # of a row's largest entry
+_NEWTON_STEPS = 40  # room for a run of damped steps before the quadratic ones
+_LONGEST_STEP = 0.1  # of the sizes: a longer one is damped, as it may leave the range of the linear model
+_CONVERGED, _STAGNANT = (
+    1e-12,
+    1e-8,
+)  # the last step is under the first, or under the second and fails to halve
+_SHIFT = 1e-15  # of the scaled diagonal: SuperLU prints complaints about an exactly singular matrix
 
 
 def jacobian(function: Function, y: Array, sizes: Array, band: int, border: int = 0) -> Any:
@@ -39,22 +46,21 @@ def root(function: Function, y: Array, sizes: Array, band: int, border: int = 0)
     """A zero near y and its error in units of `sizes`, or None if none is found."""
     before = np.inf
     with np.errstate(all="ignore"):
-        for _ in range(40):
+        for _ in range(_NEWTON_STEPS):
             matrix = jacobian(function, y, sizes, band, border) @ diags_array(sizes)
             rows = 1 / abs(matrix).sum(axis=1)
             if not np.isfinite(rows).all() or not rows.all():
                 return None
             try:
-                # SuperLU prints complaints about an exactly singular matrix, so it is never given one.
-                factors = splu((diags_array(rows) @ matrix + 1e-15 * eye_array(len(y))).tocsc())
+                factors = splu((diags_array(rows) @ matrix + _SHIFT * eye_array(len(y))).tocsc())
                 step = sizes * factors.solve(rows * function(y))
             except RuntimeError:
                 return None
             length = float(np.max(np.abs(step) / sizes))
             if not np.isfinite(length):
                 return None
-            y = y - step * min(1.0, 0.1 / max(length, 0.1))
-            if length < 1e-12 or before / 2 < length < 1e-8:
+            y = y - step * min(1.0, _LONGEST_STEP / max(length, _LONGEST_STEP))
+            if length < _CONVERGED or before / 2 < length < _STAGNANT:
                 return y, length
             before = length
     return None

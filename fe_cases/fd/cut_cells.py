@@ -14,6 +14,9 @@ from fe_cases.fd.grids import one_sided, second_difference
 from fe_cases.geometry.contours import Contour
 
 STEPS = np.array([[-1, 0], [1, 0], [0, -1], [0, 1]])  # of the four arms
+_SHORTEST_ARM = 1e-7  # of a whole one: a node nearer the wall is on it, since its weights would swamp the others
+_ON_CORNER = 1e-13  # of the body's size: only round-off parts such a node from a corner
+_BISECTIONS = 44  # which narrow a side of the polygon to the round-off of its parameter
 
 
 @dataclass(frozen=True)
@@ -43,10 +46,11 @@ def cut_grid(x: Array, y: Array, contour: Contour) -> CutGrid:
             passed = np.zeros(points.shape[:2], int)
             np.add.at(passed, (before + 1, line), 1)
             fluid = np.cumsum(passed, axis=0) % 2 == 0
-    fluid &= (arms > 1e-7 * whole).all(axis=-1)
+    fluid &= (arms > _SHORTEST_ARM * whole).all(axis=-1)
     arms[~fluid] = whole[~fluid]
+    reach = _ON_CORNER * contour.size
     for corner in contour.joints[0]:  # a line may touch one without crossing
-        fluid[np.ix_(np.abs(x - corner[0]) < 1e-13 * contour.size, np.abs(y - corner[1]) < 1e-13 * contour.size)] = 0
+        fluid[np.ix_(np.abs(x - corner[0]) < reach, np.abs(y - corner[1]) < reach)] = 0
     for arm, step in enumerate(STEPS):
         cut[..., arm] |= ~np.roll(fluid, -step, axis=(0, 1))
     return CutGrid(x, y, points, fluid, arms, cut)
@@ -80,7 +84,7 @@ def _crossings(contour: Contour, lines: Array, axis: int) -> tuple[Array, Array]
     side, number = repeated(last - first)
     line, rising = first[side] + number, (end > start)[side]
     low, high = u[side], u[side + 1]
-    for _ in range(44):
+    for _ in range(_BISECTIONS):
         middle = (low + high) / 2
         short = (contour.at(middle)[:, axis] <= lines[line]) == rising
         low, high = np.where(short, middle, low), np.where(short, high, middle)

@@ -10,6 +10,9 @@ from fe_cases.fd.cut_cells import STEPS, CutGrid
 
 _WINDOW = np.arange(-3, 5)  # lines, from the one before the point
 _POWERS = np.array([(total - b, b) for total in range(5) for b in range(total + 1)])
+_BATCH = 500  # points fitted at once, which bounds the memory
+_RIDGE = 1e-12  # a faint pull towards 0 on the higher terms keeps the fit sound where few nodes are in sight
+_LINEAR_RIDGE = 1e-6  # the share of that on the value and the slopes, which must not be biased
 
 
 def fitted(grid: CutGrid, numbers: Array, points: Array, feet: Array, normals: Array, reach: float = 2.0) -> list[Any]:
@@ -18,7 +21,7 @@ def fitted(grid: CutGrid, numbers: Array, points: Array, feet: Array, normals: A
     `numbers` is -1 where a node has no value. The nearest point of the wall and its normal tell which side is meant.
     The weight of a node falls off within `reach` lines.
     """
-    batches = np.array_split(np.arange(len(points)), 1 + len(points) // 500)
+    batches = np.array_split(np.arange(len(points)), 1 + len(points) // _BATCH)
     parts = [_weights(grid, numbers, points[batch], feet[batch], normals[batch], reach) for batch in batches]
     nodes, weights = map(np.concatenate, zip(*parts, strict=True))
     point, near = np.nonzero(nodes >= 0)
@@ -50,8 +53,7 @@ def _weights(
     terms = np.zeros((*used.shape, len(_POWERS)))
     powers = np.polynomial.polynomial.polyvander(((places - points[:, None]) / spans[:, None])[used], _POWERS.max())
     terms[used] = powers[:, 0, _POWERS[:, 0]] * powers[:, 1, _POWERS[:, 1]] * trust[used, None]
-    # A faint pull towards 0 on the higher terms keeps the fit sound where few nodes are in sight.
-    normal = terms.mT @ terms + np.diag(1e-12 * np.maximum(_POWERS.sum(axis=1) - 1, 1e-6))
+    normal = terms.mT @ terms + np.diag(_RIDGE * np.maximum(_POWERS.sum(axis=1) - 1, _LINEAR_RIDGE))
     weights = np.linalg.solve(normal, (terms[:, ::5] * trust[:, ::5, None]).mT)[:, :3]
     weights[:, 1:] /= spans[..., None]
     return np.where(seen, numbers[window], -1).reshape(count, width**2), weights

@@ -7,17 +7,19 @@ import numpy as np
 
 from fe_cases.core.arrays import Array
 
+_CROWDED = np.geomspace(1e-9, 0.5, 200)  # shares of a span at which the density is sampled: it peaks at the breaks
+_SLACK = 1e-6  # of a cell, so that the error of the integral does not add one
+
 
 def stretched(breaks: Array, spacings: Array, growth: float, largest: float) -> Array:
     """Lines through every break, about its spacing apart there and further apart away from it."""
     lines = [breaks[:1]]
     for start, end in pairwise(breaks):
-        crowded = np.geomspace(1e-9, 0.5, 200)
-        x = start + (end - start) * np.r_[0, crowded, 1 - crowded[-2::-1], 1]
+        x = start + (end - start) * np.r_[0, _CROWDED, 1 - _CROWDED[-2::-1], 1]
         density = 1 / np.minimum((spacings + growth * np.abs(x[:, None] - breaks)).min(axis=1), largest)
         count = running_integral(density, x)
         lines += [
-            np.interp(np.linspace(0, count[-1], math.ceil(count[-1] - 1e-6) + 1)[1:-1], count, x),
+            np.interp(np.linspace(0, count[-1], math.ceil(count[-1] - _SLACK) + 1)[1:-1], count, x),
             np.array([end]),
         ]
     return np.concatenate(lines)

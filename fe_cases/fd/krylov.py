@@ -9,6 +9,8 @@ from fe_cases.core.arrays import Array
 from fe_cases.core.errors import SolveError
 
 _PATIENCE = 12  # iterations, which cost about as much as new factors
+_TOLERANCE = 1e-7  # of the residual: Newton's next step corrects what is left
+_LEAF = 16  # nodes: so small a block has little fill to save
 
 
 class BiCG:
@@ -28,7 +30,7 @@ class BiCG:
         for _ in range(2):
             if self._preconditioner is None:
                 self._preconditioner = _inverse(matrix)
-            x, failed = bicg(matrix, load, rtol=1e-7, maxiter=_PATIENCE, M=self._preconditioner)
+            x, failed = bicg(matrix, load, rtol=_TOLERANCE, maxiter=_PATIENCE, M=self._preconditioner)
             if not failed:
                 return size * x[np.argsort(self._order)]
             self._preconditioner = None
@@ -37,7 +39,7 @@ class BiCG:
 
 def dissection(numbers: Array) -> Array:
     """The nodes [i, j] of a grid in an order that keeps factors sparse: two halves, then the line between them."""
-    if numbers.size <= 16:
+    if numbers.size <= _LEAF:
         return numbers.ravel()
     lines = numbers if len(numbers) >= numbers.shape[1] else numbers.T
     middle = len(lines) // 2

@@ -20,6 +20,8 @@ from fe_cases.core.arrays import TINY, Array
 from fe_cases.fd.compiled import compiled
 from fe_cases.fd.sor import Held, Sor
 
+_LEAST_EIGENVALUE = 1e-16  # round-off can give 0 or less, for which omega would not be under 2
+
 
 class LineSor(Sor):
     """`load` and `u` are indexed [i, j], and `u` starts at zero."""
@@ -59,7 +61,7 @@ def _slowest(x: _Axis, y: _Axis) -> float:
     """The least eigenvalue of the matrix over its diagonal blocks. Along a line, its mode is the lowest."""
     along = _least(y.stiffness[:, y.free], y.mass.sum(axis=0)[y.free])
     matrix = (x.stiffness + max(along, 0) * x.mass)[:, x.free]
-    return float(np.clip(_least(matrix, matrix[1]), 1e-16, 1))
+    return float(np.clip(_least(matrix, matrix[1]), _LEAST_EIGENVALUE, 1))
 
 
 def _least(bands: Array, weights: Array) -> float:

@@ -13,6 +13,8 @@ from scipy.sparse import bsr_array, coo_array
 from fe_cases.core.arrays import Array, cross, pair
 
 _STENCIL = 6  # circles that an interpolation uses
+_CANCELLED = 1e-14  # of the diagonal: the four outer points of an isotropic star cancel, but for rounding
+_OFF_CENTRE = 1e-14  # of the first radius: a gradient is divided by r
 
 
 class PolarGrid:
@@ -55,10 +57,8 @@ class PolarGrid:
     def matrix(self, tensors: Array) -> Any:
         """Of `outflow`, where the flux is these [band, corner, 2, 2] times the gradient."""
         matrix = (self._gradient.T @ (_diagonal(self.weights[..., None, None] * tensors) @ self._gradient)).tocsr()
-        # The four outer points of an isotropic star cancel, but for rounding.
-        matrix.data[
-            np.abs(matrix.data) < 1e-14 * np.minimum(*(matrix.diagonal()[i] for i in matrix.tocoo().coords))
-        ] = 0
+        diagonal = np.minimum(*(matrix.diagonal()[i] for i in matrix.tocoo().coords))
+        matrix.data[np.abs(matrix.data) < _CANCELLED * diagonal] = 0
         matrix.eliminate_zeros()
         return matrix
 
@@ -71,7 +71,7 @@ class PolarGrid:
     def interpolated(self, modes: Array, breaks: Array, points: Array) -> tuple[Array, Array]:
         """Values and gradients at points of the grid's disc. No stencil crosses the circles numbered in `breaks`."""
         z = points @ [1, 1j]
-        r, turn = np.maximum(np.abs(z), 1e-14 * self.radii[1]), np.exp(1j * np.angle(z))
+        r, turn = np.maximum(np.abs(z), _OFF_CENTRE * self.radii[1]), np.exp(1j * np.angle(z))
         band = np.clip(np.searchsorted(self.radii, r) - 1, 0, len(self.radii) - 2)
         edges = np.unique([0, *breaks, len(self.radii) - 1])
         layer = np.searchsorted(edges, band, side="right") - 1

@@ -6,10 +6,14 @@ import numpy as np
 
 from fe_cases.core.arrays import Array
 
+_SLACK = 1e-8  # of a decade, so that round-off does not put a power of ten in the decade below
+_RESOLVED = 1e-8  # of the largest eigenvalue: a smaller real part is lost in the error of a differenced Jacobian
+_SAME_SIZE = 1e-12  # relative: the two of a conjugate pair differ by round-off at most
+
 
 def digit(entry: Array) -> Array:
     """m for a magnitude from 10^(m - 5) up to ten times that."""
-    return np.floor(np.log10(np.abs(entry)) + 1e-8).astype(int) + 5
+    return np.floor(np.log10(np.abs(entry)) + _SLACK).astype(int) + 5
 
 
 def interleaved(index: Array, variables: int, points: int) -> Array:
@@ -36,11 +40,11 @@ def eigenvalues(matrix: Array) -> Array:
 def stiffness_ratio(values: Array) -> float:
     """The largest real part over the smallest, in magnitude. NaN where the smallest is lost in round-off."""
     rates = np.abs(values.real)
-    return float(rates.max() / rates.min()) if rates.min() > 1e-8 * np.abs(values).max() else math.nan
+    return float(rates.max() / rates.min()) if rates.min() > _RESOLVED * np.abs(values).max() else math.nan
 
 
 def time_scale_ratio(values: Array, slow: int) -> float:
     """r: the fastest of so many slowest eigenvalues over the slowest of the rest. A conjugate pair stays together."""
     sizes = np.sort(np.abs(values))
-    rest = sizes[sizes > sizes[slow - 1] * (1 + 1e-12)]
+    rest = sizes[sizes > sizes[slow - 1] * (1 + _SAME_SIZE)]
     return float(sizes[slow - 1] / rest[0]) if len(rest) else math.nan

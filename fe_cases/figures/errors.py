@@ -14,6 +14,7 @@ type Runs = Mapping[str, Mapping[str, list[dict[str, Any]]]]  # a quantity's row
 
 _AXES = {"size": "relative cell size", "degree": "degree", "unknowns": "unknowns", "seconds": "seconds"}
 _MARKERS = "osD^vP*X"
+_IN_SIGHT = 30  # the reference's error is drawn unless it is so many times under every curve
 
 
 def error_plots(quantities: Mapping[str, Runs], doubts: Mapping[str, float]) -> dict[str, Figure]:
@@ -48,7 +49,7 @@ def _draw(runs: Runs, doubts: Mapping[str, float], panels: list[str], figure: An
         for axes in grid.flat:
             axes.set(xlim=(0.5, 1), ylim=(1e-16, 1))
             axes.text(0.5, 0.5, "no error to draw", ha="center", transform=axes.transAxes)
-    elif known and max(known) > lowest / 30:
+    elif known and max(known) > lowest / _IN_SIGHT:
         bottom = min(lowest, max(known)) / 3
         for axes in grid.flat:
             handles["within the reference's error"] = axes.axhspan(bottom, max(known), color="0.88", zorder=0)

@@ -15,6 +15,7 @@ from fe_cases.figures.chart import Drawing
 type Window = tuple[float, float, float, float]  # left, right, bottom, top
 
 _PIXELS = 2200  # along the longer side: about twice the picture's, which smooths the lines
+_UNIFORM = 1e-12  # relative: a narrower range is round-off, which colours would show as a pattern
 
 
 @dataclass(frozen=True)
@@ -122,7 +123,7 @@ class Scene:
 
     def _limits(self) -> tuple[float, float]:
         low, high = self.limits or (float(np.nanmin(self._shades())), float(np.nanmax(self._shades())))
-        return (low, high) if high - low > 1e-12 * abs(high) else (low - (abs(low) or 1), high + (abs(high) or 1))
+        return (low, high) if high - low > _UNIFORM * abs(high) else (low - (abs(low) or 1), high + (abs(high) or 1))
 
 
 def mesh_scene(fields: Mapping[str, Any], window: Window | None = None) -> Scene:

@@ -15,6 +15,8 @@ from fe_cases.figures.names import FIGURES, file_names
 from fe_cases.figures.page import Figure
 
 _CURVES = 10  # that colours can tell apart
+_MARKED, _TICKS = 60, 25  # the most markers on a curve, and labels on an axis, that stay apart
+_LOG_SPAN, _LOG_MEDIAN = 50, 0.2  # an axis is logarithmic if its values span this ratio, half under this of the top
 
 
 def label_of(value: Any) -> str:
@@ -58,7 +60,7 @@ def _curves(key: str, values: list[Any], curves: list[tuple], measure: str, figu
     order, handles, marks = np.argsort(x, kind="stable"), [], {}
     floor = axes.get_xaxis_transform()
     for n, (label, y, error, good) in enumerate(curves):
-        style = "o-" if len(x) < 60 else "-"
+        style = "o-" if len(x) < _MARKED else "-"
         line = axes.errorbar(x[order], y[order], error[order], fmt=style, color=f"C{n}", markersize=4)[0]
         handles += [(line, _short(label, 60))] if label else []
         if (rough := ~good & np.isfinite(y)).any():
@@ -98,13 +100,17 @@ def _places(axes: Any, name: str, key: str, values: list[Any]) -> Array:
     axis = getattr(axes, f"{name}axis")
     axis.set_label_text(printable(key))
     if not _numeric(values):
-        step = len(values) // 25 + 1
+        step = len(values) // _TICKS + 1
         labels = [_short(label_of(value), 30) for value in values[::step]]
         slant = {"rotation": 35, "ha": "right"} if name == "x" and sum(map(len, labels)) > 50 else {}
         axis.set_ticks(range(0, len(values), step), labels, **slant)
         return np.arange(len(values), dtype=float)
     places = np.array(values, dtype=float)
-    if len(places) > 2 and 0 < 50 * places.min() < places.max() and np.median(places) < 0.2 * places.max():
+    if (
+        len(places) > 2
+        and 0 < _LOG_SPAN * places.min() < places.max()
+        and np.median(places) < _LOG_MEDIAN * places.max()
+    ):
         axes.set(**{f"{name}scale": "log"})
         axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         axis.set_minor_formatter(NullFormatter())

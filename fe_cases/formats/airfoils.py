@@ -13,6 +13,11 @@ from fe_cases.core.remarks import Remarks
 from fe_cases.formats.text import Row, number, read_rows
 
 _SEPARATOR = 999.0  # in both columns, between the elements of an MSES file
+_FEWEST = 5  # points of a contour: fewer are strays
+_FAR_OFF = 3  # times the longest step, or the size: a first or last row so far from the rest is no point of the contour
+_OPEN = 0.1  # of a chain's reach: a wider gap between its ends is more than a blunt edge
+_NEAR = 0.3  # of the size: the ends of two pieces of one contour are closer than this
+_JUMP_BACK = 0.8  # of the chord: so long a step leads from the end of one side to the start of the other
 
 
 @dataclass(frozen=True)
@@ -40,7 +45,7 @@ def read_airfoil(path: Path, remarks: Remarks) -> list[Block]:
             blocks.append(block)
     kept = []
     for block in blocks:
-        if len(block.points) < 5 and len(blocks) > 1:
+        if len(block.points) < _FEWEST and len(blocks) > 1:
             remarks.warnings.append(f"the stray points from line {block.line} are left out")
         else:
             kept += _loops(Block(block.line, _in_one_chain(_without_outlier(block, remarks))), remarks)
@@ -93,7 +98,7 @@ def _without_counts(first: list[Row], others: list[list[Row]]) -> list[Row]:
     if len(head) == 2 and all(n >= 2 and n == round(n) for n in head):
         points = np.array([row.numbers[:2] for row in rest])
         counted = sum(head) == len(first) - 1 + sum(map(len, others))
-        if counted or len(first) == 1 or norm(points[0] - head) > 3 * norm(np.diff(points, axis=0)).max():
+        if counted or len(first) == 1 or norm(points[0] - head) > _FAR_OFF * norm(np.diff(points, axis=0)).max():
             return first[1:]
     return first
 
@@ -106,7 +111,7 @@ def _in_the_plane(run: list[Row], path: Path) -> Array:
     table = np.array([row.numbers for row in run])
     steps = np.diff(table, axis=0)
     varying = steps.any(axis=0) & (steps != 1).any(axis=0)
-    if width == 2 or len(run) < 5:
+    if width == 2 or len(run) < _FEWEST:
         return table[:, :2]
     if varying.sum() != 2:
         raise InputError(f"{path}, line {run[0].line}: which of the {width} columns are x and y? Keep those two")
@@ -114,7 +119,7 @@ def _in_the_plane(run: list[Row], path: Path) -> Array:
 
 
 def _is_open(points: Array) -> bool:
-    return bool(len(points) < 3 or norm(points[-1] - points[0]) > 0.1 * norm(points - points[0]).max())
+    return bool(len(points) < 3 or norm(points[-1] - points[0]) > _OPEN * norm(points - points[0]).max())
 
 
 def _joined(first: Array, second: Array) -> Array | None:
@@ -131,16 +136,17 @@ def _closes(first: Array, second: Array) -> bool:
 
 def _near(first: Array, second: Array) -> bool:
     size = max(np.ptp(first, axis=0).max(), np.ptp(second, axis=0).max())
-    return bool(min(len(first), len(second)) < 3 or norm(first[[0, -1]] - second[0]).min() < 0.3 * size)
+    return bool(min(len(first), len(second)) < 3 or norm(first[[0, -1]] - second[0]).min() < _NEAR * size)
 
 
 def _in_one_chain(points: Array) -> Array:
     """Two sides that are both listed in one direction become a chain from the trailing edge and back."""
     steps = norm(np.diff(points, axis=0))
-    if len(steps) < 5 or not 1 < (second := int(steps.argmax()) + 1) < len(points) - 1:
+    if len(steps) < _FEWEST or not 1 < (second := int(steps.argmax()) + 1) < len(points) - 1:
         return points
     a, b = points[:second], points[second:]
-    if max(norm(a[0] - b[0]), norm(a[-1] - b[-1])) > 0.3 * steps.max() or steps.max() < 0.8 * np.ptp(points[:, 0]):
+    apart = max(norm(a[0] - b[0]), norm(a[-1] - b[-1]))
+    if apart > _NEAR * steps.max() or steps.max() < _JUMP_BACK * np.ptp(points[:, 0]):
         return points
     a, b = (a, b) if a[0, 0] < a[-1, 0] else (a[::-1], b[::-1])
     return np.concatenate([a[::-1], b[1:] if (a[0] == b[0]).all() else b])
@@ -148,7 +154,7 @@ def _in_one_chain(points: Array) -> Array:
 
 def _without_outlier(block: Block, remarks: Remarks) -> Array:
     points = block.points
-    if len(points) > 5 and norm(points[-1] - points[-2]) > 3 * np.ptp(points[:-1], axis=0).max():
+    if len(points) > _FEWEST and norm(points[-1] - points[-2]) > _FAR_OFF * np.ptp(points[:-1], axis=0).max():
         remarks.warnings.append(f"the last point of the contour from line {block.line} is far off, and is left out")
         return points[:-1]
     return points
@@ -162,7 +168,7 @@ def _loops(block: Block, remarks: Remarks) -> list[Block]:
     if not len(back) or not reach[back[0] :].any():
         return [block]
     first, rest = Block(block.line, points[: back[0] + 1]), Block(block.line + back[0] + 1, points[back[0] + 1 :])
-    if len(rest.points) < 5:
+    if len(rest.points) < _FEWEST:
         remarks.warnings.append(f"the stray points from line {rest.line} are left out")
         return [first]
     return [first, *_loops(rest, remarks)]

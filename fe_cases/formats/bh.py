@@ -16,6 +16,14 @@ from fe_cases.formats.bh_header import TESLAS, Column, column, other_unit
 from fe_cases.formats.text import Row, number, read_rows
 
 _ASK = 'name the columns in the file or in the region, such as bh_columns = ["H (A/m)", "B (T)"]'
+_LEAST_PERMEABILITY, _MOST_TESLAS = 0.9, 1000  # no iron is far under air, or reaches such a field: a unit is wrong
+_TITLE_ROWS = 20  # above a table, which may speak of its units
+_USUAL_TESLAS = (0.2, 10)  # where an iron's table ends: in millitesla or gauss, the numbers would be far greater
+_USUAL_PERMEABILITY = 2e4  # a higher peak may come of reading oersted as A/m
+_LEAST_STRENGTH = 1e-6  # of the greatest H: nearer the origin, B / H says little
+_UNDER_AIR = 40  # a last slope: in oersted H would be 80 times greater, and B would rise at under half the rate of air
+_ORIGIN = (1e-12, 1e-9)  # of the greatest H and B: a first row under both is the origin
+_ROUND_OFF = 1e-14  # of the same: a smaller rise is none
 
 
 @dataclass(frozen=True)
@@ -54,7 +62,7 @@ def _read(rows: list[Row], given: Sequence[str] | None, name: str) -> BhTable:
     if not (strength.unit and flux.unit):
         _require_si(h, b, strength, flux, block)
         source = "the size of its numbers (set bh_columns if that is wrong)"
-    if not 0.9 * np.abs(h).max() <= np.abs(b).max() < 1000:
+    if not _LEAST_PERMEABILITY * np.abs(h).max() <= np.abs(b).max() < _MOST_TESLAS:
         reading = f"B reaches {np.abs(b).max():.3g} T at {np.abs(h).max() / MU0:.3g} A/m"
         raise InputError(f"by {source}, {reading}, which no iron does; {_ASK}")
     note = (
@@ -90,14 +98,17 @@ def _number(row: Row, place: int) -> float:
 
 def _require_si(h: Array, b: Array, strength: Column, flux: Column, block: Block) -> None:
     """A missing unit is taken for A/m or T only if that makes a usual iron, and any other would not."""
-    word = other_unit(" ".join(row.text for row in block.above[-20:]))
+    word = other_unit(" ".join(row.text for row in block.above[-_TITLE_ROWS:]))
     if word and column(word).unit not in filter(None, (strength.unit, flux.unit)):
         raise InputError(f"the text above the table speaks of {word}, and a column has no unit; {_ASK}")
     h, b = np.sort(np.abs(h)), np.sort(np.abs(b))
-    peak = np.max(b[h > 1e-6 * h[-1]] / h[h > 1e-6 * h[-1]], initial=0.0)
-    # In oersted, H would be 80 times greater. Then B might rise more slowly than in air, which rules that out.
-    no_other = len(b) > 2 and b[-1] - b[-3] < 40 * (h[-1] - h[-3])
-    if not (flux.unit or 0.2 < b[-1] < 10) or not (strength.unit or (peak > 1 and (peak < 2e4 or no_other))):
+    peak = np.max(b[h > _LEAST_STRENGTH * h[-1]] / h[h > _LEAST_STRENGTH * h[-1]], initial=0.0)
+    no_other = len(b) > 2 and b[-1] - b[-3] < _UNDER_AIR * (h[-1] - h[-3])
+    usual_b, usual_h = (
+        _USUAL_TESLAS[0] < b[-1] < _USUAL_TESLAS[1],
+        peak > 1 and (peak < _USUAL_PERMEABILITY or no_other),
+    )
+    if not (flux.unit or usual_b) or not (strength.unit or usual_h):
         raise InputError(f"the order or the units of its columns cannot be told; {_ASK}")
 
 
@@ -106,9 +117,10 @@ def _rising(h: Array, b: Array, rows: list[Row]) -> tuple[Array, Array]:
     order = np.arange(len(h))[:: -1 if h[0] > h[-1] and b[0] > b[-1] else 1]
     kept = [(0.0, 0.0)]
     for i in order:
-        if (h[i], b[i]) == kept[-1] or (len(kept) == 1 and abs(h[i]) < 1e-12 * h.max() and abs(b[i]) < 1e-9 * b.max()):
+        at_origin = len(kept) == 1 and abs(h[i]) < _ORIGIN[0] * h.max() and abs(b[i]) < _ORIGIN[1] * b.max()
+        if (h[i], b[i]) == kept[-1] or at_origin:
             continue
-        if h[i] - kept[-1][0] <= 1e-14 * h.max() or b[i] - kept[-1][1] <= 1e-14 * b.max():
+        if h[i] - kept[-1][0] <= _ROUND_OFF * h.max() or b[i] - kept[-1][1] <= _ROUND_OFF * b.max():
             fault = "the curve must start from H = 0, B = 0" if len(kept) == 1 else "the curve falls or stays level"
             grouped = any(re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", cell) for cell in rows[i].cells)
             cure = "H and B must both rise from row to row" + ", with no separators of thousands" * grouped

@@ -12,6 +12,7 @@ from fe_cases.formats.bh_header import Column, column, headings
 from fe_cases.formats.text import Row, number
 
 _COMMENT = ("#", "%", "!", "//")
+_HEADER_ROWS, _HEADER_CELLS = 5, 100  # that are searched for headings, so that a file of prose is soon refused
 
 
 @dataclass(eq=False)
@@ -46,7 +47,7 @@ def blocks_of(rows: list[Row]) -> Iterator[Block]:
 
 def columns_of(block: Block) -> list[Column]:
     """From the nearest row above the numbers that names H and B, or from two: names over units."""
-    texts = [_headings(row, block.width) for row in block.above[:-6:-1]]
+    texts = [_headings(row, block.width) for row in block.above[::-1][:_HEADER_ROWS]]
     for lower, upper in pairwise([*texts, []]):
         alone = [column(heading) for heading in lower]
         both = [column(f"{a} {b}") for a, b in zip_longest(upper, lower, fillvalue="")]
@@ -93,8 +94,8 @@ def _starts_again(block: Block, row: Row) -> bool:
 
 
 def _headings(row: Row, width: int) -> list[str]:
-    cells = list(row.cells[:100])
-    if len(cells) == 1 or row.text.split()[:100] == cells:
+    cells = list(row.cells[:_HEADER_CELLS])
+    if len(cells) == 1 or row.text.split()[:_HEADER_CELLS] == cells:
         return headings(" ".join(cells).split())
     cells = [cell for cell in cells if cell not in _COMMENT]
     return ["", *cells] if row.text.startswith((",", ";")) and len(cells) < width else cells  # an index comes first

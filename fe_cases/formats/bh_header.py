@@ -29,6 +29,8 @@ _QUANTITIES = {  # the first that fits; "other" is one that has the units of the
     "B": r"\bb(?:max|peak|pk|m|p)?\b|flux|induction|flussdichte|induktion",
 }
 
+_LONGEST = 200  # characters of a heading that are searched, which bounds the time of the patterns
+
 
 @dataclass(frozen=True)
 class Column:
@@ -41,7 +43,7 @@ class Column:
 
 def column(heading: str) -> Column:
     """A unit in brackets that is not known comes back as it is written."""
-    words = heading[:200].lower().replace("_", " ").replace("⁻¹", "-1").replace("²", "2").replace("₀", "0")
+    words = heading[:_LONGEST].lower().replace("_", " ").replace("⁻¹", "-1").replace("²", "2").replace("₀", "0")
     unit = ""
     for name, (spelling, _) in _UNITS.items():
         rest, count = re.subn(rf"(?<![^\W\d])(?<![wj]/(?=kg))(?:{spelling})(?![\w/])", " ", words)
@@ -53,7 +55,7 @@ def column(heading: str) -> Column:
         return Column()
     if not quantity:
         return Column("H" if unit in _OF_STRENGTH else "B", unit) if unit else Column()
-    bracket = re.search(r"[(\[]\s*([^)\]]+?)\s*[)\]]", heading[:200])
+    bracket = re.search(r"[(\[]\s*([^)\]]+?)\s*[)\]]", heading[:_LONGEST])
     return Column(quantity, unit or (bracket[1] if bracket else ""), named=True)
 
 

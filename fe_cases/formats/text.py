@@ -18,6 +18,7 @@ _MARKS = [
 _LOOKALIKES = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\ufeff": None, "\x1a": None})
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?")
 _COMMA_NUMBER = re.compile(r"[+-]?[0-9]*,[0-9]+(?:[eEdD][+-]?[0-9]+)?")
+_SNIFFED, _ZEROS = 400, 0.8  # bytes, and the share of every other one that is 0 in UTF-16 of mostly Latin letters
 
 
 @dataclass(frozen=True)
@@ -75,15 +76,15 @@ def number(cell: str) -> float | None:
     if not (_NUMBER.fullmatch(cell) or _COMMA_NUMBER.fullmatch(cell)):
         return None
     value = float(cell.lower().replace(",", ".").replace("d", "e"))
-    return value if abs(value) < 1e100 else None
+    return value if abs(value) < limits.FINITE else None
 
 
 def _decoded(content: bytes) -> str:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return content.decode(encoding)
-    for zeros, encoding in ((content[1:400:2], "utf-16-le"), (content[0:400:2], "utf-16-be")):
-        if zeros.count(0) > 0.8 * len(zeros):
+    for zeros, encoding in ((content[1:_SNIFFED:2], "utf-16-le"), (content[0:_SNIFFED:2], "utf-16-be")):
+        if zeros.count(0) > _ZEROS * len(zeros):
             return content.decode(encoding)
     for encoding in ("utf-8", "cp1252"):
         try:

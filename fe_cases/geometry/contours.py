@@ -17,6 +17,16 @@ from fe_cases.geometry.nearby import distance_to_segment, within
 _SAMPLES = 1200
 _STEP = 1e-7  # of the parameter, for a tangent
 _FLAT = 1e-5  # radians
+_DECIMALS = 12  # of the parameter: a sample that only round-off parts from a knot is that knot
+_SAG, _HALVINGS = 0.004, 12  # of its length: a side that is further off the curve is halved, at most so often
+_SHORTEST = 1e-7  # side, in the parameter: at a cusp, halving never straightens one
+_STRAIGHTEST = 0.1  # over the size: the least curvature, which keeps a straight side's radius finite
+_CROSSED = 1e-3  # radians by which a cusp's two sides may cross, from round-off
+_DEGREE = 6  # of the polynomial that stands for a smooth function along one short side
+_BATCH = 1_000_000  # pairs of a point and a side at once, which bounds the memory
+_ZOOMS, _ZOOM = 13, 8  # of the search for a nearest place, which narrow it to 2e-12 of a side
+_BOX_MARGIN = 1e-3  # of the size, for the curve's bulge beyond its polygon
+_TOUCHING = 1e-8  # of the size: a narrower gap is a contact
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,12 +60,12 @@ class Contour:
     def parameters(self) -> Array:
         """Of a polygon that follows the contour closely, with a corner at every knot. The last closes it."""
         u = np.concatenate([self.spread(_SAMPLES), *(k + curve.knots for k, curve in enumerate(self.curves))])
-        u = np.unique(u.round(12))
-        for _ in range(12):
+        u = np.unique(u.round(_DECIMALS))
+        for _ in range(_HALVINGS):
             ends, middles = self.at(u), (u[1:] + u[:-1]) / 2
             chords = np.diff(ends, axis=0)
-            bent = np.abs(cross(chords, self.at(middles) - ends[:-1])) > 0.004 * dot(chords, chords)
-            if not (bent := bent & (np.diff(u) > 1e-7)).any():
+            bent = np.abs(cross(chords, self.at(middles) - ends[:-1])) > _SAG * dot(chords, chords)
+            if not (bent := bent & (np.diff(u) > _SHORTEST)).any():
                 break
             u = np.sort(np.r_[u, middles[bent]])
         return u
@@ -70,7 +80,7 @@ class Contour:
         after = np.roll(self.polygon, -1, axis=0) - self.polygon
         before = np.roll(after, 1, axis=0)
         turn = np.abs(np.arctan2(cross(before, after), dot(before, after)))
-        return 1 / np.maximum(2 * turn / (norm(before) + norm(after)), 0.1 / self.size)
+        return 1 / np.maximum(2 * turn / (norm(before) + norm(after)), _STRAIGHTEST / self.size)
 
     @cached_property
     def size(self) -> float:
@@ -82,8 +92,7 @@ class Contour:
         starts = np.arange(len(self.curves), dtype=float)
         points = self.at(starts)
         leaving, coming = (to_complex(self.at(starts + step) - points) for step in (_STEP, -_STEP))
-        # A cusp's two sides may cross by round-off.
-        outside = np.minimum((np.angle(leaving / coming) - 1e-3) % (2 * math.pi) + 1e-3, 2 * math.pi)
+        outside = np.minimum((np.angle(leaving / coming) - _CROSSED) % (2 * math.pi) + _CROSSED, 2 * math.pi)
         return points, leaving / np.abs(leaving), np.where(np.abs(outside - math.pi) < _FLAT, math.pi, outside)
 
     def bearings(self, reaches: Array) -> tuple[Array, Array]:
@@ -103,7 +112,7 @@ class Contour:
         u, best = self.parameters, int(score(self.polygon).argmax())
         tried = [u[best]]
         for k in (best, (best - 1) % (len(u) - 1)):
-            roots = Chebyshev.interpolate(lambda t: score(self.at(t)), 6, u[k : k + 2]).deriv().roots()
+            roots = Chebyshev.interpolate(lambda t: score(self.at(t)), _DEGREE, u[k : k + 2]).deriv().roots()
             tried += [root.real for root in roots if not root.imag and u[k] < root.real < u[k + 1]]
         points = self.at(np.array(tried))
         return points[score(points).argmax()]
@@ -111,12 +120,12 @@ class Contour:
     def nearest(self, points: Array) -> tuple[Array, Array]:
         """The parameter of the nearest place to each point, and the distance, which is negative inside."""
         ends = np.roll(self.polygon, -1, axis=0)
-        batches = np.array_split(points, 1 + len(points) * len(ends) // 1_000_000)
+        batches = np.array_split(points, 1 + len(points) * len(ends) // _BATCH)
         side = np.concatenate([distance_to_segment(b[:, None], self.polygon, ends).argmin(axis=1) for b in batches])
         u, reach = (self.parameters[side] + self.parameters[side + 1]) / 2, np.diff(self.parameters)[side]
-        for _ in range(13 if len(points) else 0):
-            tried = u[:, None] + reach[:, None] * np.linspace(-1, 1, 17)
-            u, reach = tried[np.arange(len(u)), norm(self.at(tried) - points[:, None]).argmin(axis=1)], reach / 8
+        for _ in range(_ZOOMS if len(points) else 0):
+            tried = u[:, None] + reach[:, None] * np.linspace(-1, 1, 2 * _ZOOM + 1)
+            u, reach = tried[np.arange(len(u)), norm(self.at(tried) - points[:, None]).argmin(axis=1)], reach / _ZOOM
         away = points - self.at(u)
         angle = self.joints[2][np.round(u).astype(int) % len(self.curves)]
         cornered = (np.abs(u - np.round(u)) < _STEP) & (angle != math.pi)
@@ -126,7 +135,7 @@ class Contour:
     def contact(self, other: "Contour") -> Array | None:
         """A point that the two bodies share, if there is one."""
         a, b = self.polygon, other.polygon
-        margin = 1e-3 * min(self.size, other.size)
+        margin = _BOX_MARGIN * min(self.size, other.size)
         if (a.min(axis=0) > b.max(axis=0) + margin).any() or (b.min(axis=0) > a.max(axis=0) + margin).any():
             return None
         a1, b1 = np.roll(a, -1, axis=0), np.roll(b, -1, axis=0)
@@ -143,4 +152,4 @@ class Contour:
     def _touching(self, other: "Contour") -> Array:
         """The point nearest to the other body if it is on it, or else no point."""
         closest = self.peak(lambda points: -other.nearest(points)[1])[None]
-        return closest[other.nearest(closest)[1] < 1e-8 * other.size]
+        return closest[other.nearest(closest)[1] < _TOUCHING * other.size]

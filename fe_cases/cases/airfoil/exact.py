@@ -27,6 +27,8 @@ from fe_cases.core.method import Level, Outcome
 from fe_cases.geometry.shapes import ellipse_of
 
 _WALL = 2000  # points for the integral of the pressure
+_ROUND_OFF = (5e-13, 1e-15)  # of the leading edge's place, and of a probe's place near the trailing edge
+_OFF_ZERO = 1e-30  # of c: it stands for z = 0, which is a divisor
 
 
 @dataclass(frozen=True)
@@ -60,8 +62,7 @@ def solve(problem: Airfoil, level: Level, previous: Outcome | None) -> Outcome:
     push = pushes(flow(to_points(mapping.factor * wall))[1], to_points(areas))
     wanted = (far_points(section), section.probes.points, section.surface[0].points)
     far, probes, surface = (flow(points)[1] for points in wanted)
-    # Round-off: of the leading edge's place, and of a probe's place near the trailing edge.
-    noise = 5e-13, 1e-15 / np.where(section.to_corner > 0, section.to_corner, np.inf)
+    noise = _ROUND_OFF[0], _ROUND_OFF[1] / np.where(section.to_corner > 0, section.to_corner, np.inf)
     flows = Flows(circulations[:, None], far, probes, surface, push, *noise)
     return outcome(problem, section, flows, 0, partial(_fields, problem, section, mapping, flow))
 
@@ -93,7 +94,8 @@ def _trefftz(curve: Trefftz, t: Array) -> Array:
 def _to_circle(curve: Trefftz, z: Array) -> tuple[Array, Array]:
     """Of the roots, the one that lies outside the circle."""
     c, n = curve.c, curve.n
-    logs = (-2 * np.arctanh(n * c / np.where(z == 0, 1e-30 * c, z)) + 2j * math.pi * np.array([0, -1, 1])[:, None]) / n
+    ratio = n * c / np.where(z == 0, _OFF_ZERO * c, z)
+    logs = (-2 * np.arctanh(ratio) + 2j * math.pi * np.array([0, -1, 1])[:, None]) / n
     roots = -c / np.tanh(logs / 2)
     outside = np.where(np.abs(logs.imag) <= math.pi, np.abs(roots - curve.center), 0)
     zeta = roots[outside.argmax(axis=0), np.arange(len(z))]

@@ -17,13 +17,17 @@ from fe_cases.core.method import Level, Outcome
 from fe_cases.fd.cut_cells import slopes
 from fe_cases.fd.fits import fitted
 
+_STOP, _ROUND_OFF = 1e-5, 1e-13  # the change at which the cycles end: of the tolerance, and at the least
+_LEFT = 30  # the error that they leave, over that change
+# The usual fit and a narrower one: the share of the disc at the edge, and the reach in lines. A fit's error jumps about
+# with the nodes that it happens to hold, so the grids alone can hide it. The narrower fit shows it.
+_FITS = ((1, 2), (0.5, 1.4))
+
 
 def solve(problem: Airfoil, level: Level, previous: Outcome | None) -> Outcome:
-    stop = max(1e-5 * level.tolerance, 1e-13)
+    stop = max(_STOP * level.tolerance, _ROUND_OFF)
     streams = relaxed(problem, level.splits, previous.state if previous else None, stop)
-    # A fit's error jumps about with the nodes that it happens to hold, so the grids alone can hide it. A narrower fit
-    # shows it.
-    usual, narrow = (_read_off(problem, streams, disc, reach, 30 * stop) for disc, reach in ((1, 2), (0.5, 1.4)))
+    usual, narrow = (_read_off(problem, streams, disc, reach, _LEFT * stop) for disc, reach in _FITS)
     values = {
         name: replace(v, noise=v.noise + np.abs(np.subtract(v.value, narrow.values[name].value)))
         for name, v in usual.values.items()

@@ -22,6 +22,8 @@ from fe_cases.core.method import Outcome, Value
 from fe_cases.core.table import Table
 
 GRADIENTS = np.array([[0.0, 1.0], [-1.0, 0.0], [0.0, 0.0]])  # of the three stream functions, far away
+_FAR = 64  # points on a circle of twice the boundary's radius, where the terms that alias are under round-off
+_CUSP = 1e-3  # radians: a thinner trailing edge is a cusp, where the flow does not stop
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,8 @@ class Flows:
 
 def far_points(section: Section) -> Array:
     """A circle well outside the boundary."""
-    return section.boundary.center + to_points(2 * max(section.boundary.axes) * np.exp(2j * np.pi * np.arange(64) / 64))
+    radius = 2 * max(section.boundary.axes)
+    return section.boundary.center + to_points(radius * np.exp(2j * np.pi * np.arange(_FAR) / _FAR))
 
 
 def pushes(velocities: Array, areas: Array) -> Array:
@@ -106,7 +109,7 @@ def _at_corners(section: Section, velocity: Array) -> tuple[Array, list[str]]:
     warnings = []
     for probe in np.flatnonzero(section.to_corner == 0):
         corner = norm(corners - section.probes.points[probe]).argmin()
-        still = angles[corner] < math.pi or (kutta[corner] and angles[corner] < 2 * math.pi - 1e-3)
+        still = angles[corner] < math.pi or (kutta[corner] and angles[corner] < 2 * math.pi - _CUSP)
         velocity[:, probe] = 0 if still else np.nan
         if not still:
             cause = "the very tip of a cusp" if kutta[corner] else "a corner, where the speed is not finite"

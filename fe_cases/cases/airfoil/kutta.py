@@ -15,6 +15,12 @@ from fe_cases.fd.cut_cells import CutGrid
 from fe_cases.geometry.contours import Contour
 
 _LEAST_NODES = 20
+_STRAIGHT = 0.01  # radians: a joint that turns less may lie in the disc
+_REACH = (0.2, 0.7)  # of the disc on a coarse grid: of the body's size, and at most of the way to another corner
+_COARSE, _SHRINKING = 1000, 0.4  # nodes of that grid, and the power of them by which it shrinks: cells do by 0.5
+_SHARES = np.linspace(0.05, 1, 20) ** 2  # of the radius, at which the mean line is read: most near the edge
+_HOOK = 0.2  # over the nodes, which is as h^2: the hook that the grid's own error outweighs
+_BACK_OFF = 0.8  # of the radius at each try: gentle, as a larger disc holds more nodes
 
 
 def round_the_edge(contour: Contour, grid: CutGrid, free: Array, psi: Array, share: float) -> Array:
@@ -40,13 +46,12 @@ def round_the_edge(contour: Contour, grid: CutGrid, free: Array, psi: Array, sha
 def _reach(contour: Contour, nodes: int, least: float) -> float:
     """Of a disc without other corners, or a hook in the mean line that would outweigh the grid's error."""
     corners, _, angles = contour.joints
-    others = norm(corners - corners[0])[1:][np.abs(angles[1:] - math.pi) > 0.01]
-    reach = min(0.2 * contour.size, 0.7 * others.min(initial=np.inf)) * (1000 / nodes) ** 0.4
-    shares = np.linspace(0.05, 1, 20) ** 2
+    others = norm(corners - corners[0])[1:][np.abs(angles[1:] - math.pi) > _STRAIGHT]
+    reach = min(_REACH[0] * contour.size, _REACH[1] * others.min(initial=np.inf)) * (_COARSE / nodes) ** _SHRINKING
     while reach > least:
-        middle = np.add(*contour.bearings(reach * shares)) / 2
-        hook = np.std(middle - np.polynomial.Polynomial.fit(shares, middle, 1)(shares))
-        if hook * math.sqrt(reach / contour.size) < 0.2 / nodes:
+        middle = np.add(*contour.bearings(reach * _SHARES)) / 2
+        hook = np.std(middle - np.polynomial.Polynomial.fit(_SHARES, middle, 1)(_SHARES))
+        if hook * math.sqrt(reach / contour.size) < _HOOK / nodes:
             break
-        reach *= 0.8
+        reach *= _BACK_OFF
     return reach

@@ -31,6 +31,11 @@ from fe_cases.fd.relaxation import Relaxation
 from fe_cases.geometry.curves import Arc
 
 _RING = 256  # points on the inner ellipse
+_SWEEPS = 0.3  # in a cycle, over the root of the least eigenvalue, so that a cycle gains alike on every grid
+_DEEP = 0.1  # of the inner ellipse: further in, the logarithm is only a first guess and is cut off
+_INVERSE_STEPS = 8  # of inverse iteration: omega needs the eigenvalue only roughly
+_GMRES = {"restart": 30, "maxiter": 10}  # the vectors kept, which bound the memory, and the restarts
+_STEP = 1e-6  # of the radius: near the cube root of round-off, which suits central differences
 
 
 @dataclass(frozen=True)
@@ -72,7 +77,7 @@ def relaxed(problem: Airfoil, splits: int, before: Streams | None, stop: float) 
 
     slowest = before.slowest * before.free.size / free.size if before else _least_eigenvalue(matrix[:, :count])
     # A little under the best omega for fixed outer values, which damps the jolt of each update.
-    omega, sweeps = 2 / (1 + 2 * math.sqrt(slowest)), math.ceil(0.3 / math.sqrt(slowest))
+    omega, sweeps = 2 / (1 + 2 * math.sqrt(slowest)), math.ceil(_SWEEPS / math.sqrt(slowest))
     star, no_load = Relaxation(matrix), np.zeros(count)
 
     def cycle(u: Array, source: Array | float) -> Array:
@@ -89,14 +94,14 @@ def relaxed(problem: Airfoil, splits: int, before: Streams | None, stop: float) 
 
 
 def _sources(inner: Arc, points: Array) -> Array:
-    """[source, point]. Deep inside, where it is only a first guess, the logarithm is cut off."""
-    logarithm = np.log(np.maximum(np.abs(inner.exterior(points)), 0.1)) / (2 * math.pi)
+    """[source, point]"""
+    logarithm = np.log(np.maximum(np.abs(inner.exterior(points)), _DEEP)) / (2 * math.pi)
     return np.vstack([GRADIENTS[:2] @ (points - inner.center).T, logarithm])
 
 
 def _least_eigenvalue(matrix: Any) -> float:
     factors, mode = splu(matrix.tocsc()), np.ones(matrix.shape[0])
-    for _ in range(8):
+    for _ in range(_INVERSE_STEPS):
         mode = factors.solve(mode / np.linalg.norm(mode))
     return min(1 / float(np.linalg.norm(mode)), 0.5)
 
@@ -105,7 +110,7 @@ def _settled(cycle: Callable[[Array, Array | float], Array], start: Array, sourc
     """The values that one more cycle changes by no more than `stop` of their size."""
     change = LinearOperator((len(start), len(start)), lambda u: u - cycle(u, 0.0), dtype=float)
     allowed = stop * np.linalg.norm(start)
-    u, failed = gmres(change, cycle(np.zeros_like(start), source), start, rtol=0, atol=allowed, restart=30, maxiter=10)
+    u, failed = gmres(change, cycle(np.zeros_like(start), source), start, rtol=0, atol=allowed, **_GMRES)
     if failed:
         raise SolveError("the relaxation did not settle")
     return u
@@ -117,6 +122,6 @@ def outside(streams: Streams, mix: Array, points: Array) -> tuple[Array, Array]:
     def psi(at: Array) -> Array:
         return mix @ (streams.induced @ exterior_matrix(streams.inner, _RING, at).T + _sources(streams.inner, at))
 
-    step = 1e-6 * norm(points - streams.inner.center)[:, None]
+    step = _STEP * norm(points - streams.inner.center)[:, None]
     dx, dy = ((psi(points + step * way) - psi(points - step * way)) / (2 * step.T) for way in np.eye(2))
     return psi(points), pair(dy, -dx)

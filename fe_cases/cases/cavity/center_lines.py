@@ -12,6 +12,8 @@ from fe_cases.core.table import Table
 # Where Ghia, Ghia and Shin (1982), and most papers since, give u and v, in ten-thousandths.
 _HEIGHTS = [547, 625, 703, 1016, 1719, 2813, 4531, 6172, 7344, 8516, 9531, 9609, 9688, 9766]
 _WIDTHS = [625, 703, 781, 938, 1563, 2266, 2344, 8047, 8594, 9063, 9453, 9531, 9609, 9688]
+_STEPS = 200  # along a line, and as many again for each further two widths of a slot
+_BRACKET = 33  # samples between an extremum's neighbours, so close that a parabola fits
 
 
 def center_lines(problem: Cavity, sample: Sampler) -> dict[str, Table]:
@@ -19,7 +21,7 @@ def center_lines(problem: Cavity, sample: Sampler) -> dict[str, Table]:
     y, x = problem.depth * _stations(problem.depth, _HEIGHTS), _stations(1 / problem.depth, _WIDTHS)
     (u, upright), (v, level) = _sampled(problem, sample, y, x)
     brackets = [
-        np.linspace(line[max(i - 1, 0)], line[min(i + 1, len(line) - 1)], 33)
+        np.linspace(line[max(i - 1, 0)], line[min(i + 1, len(line) - 1)], _BRACKET)
         for line, profile in ((y, u), (x, v))
         for i in (int(profile.argmin()), int(profile.argmax()))
     ]
@@ -41,7 +43,7 @@ def center_lines(problem: Cavity, sample: Sampler) -> dict[str, Table]:
 
 def _stations(aspect: float, published: list[int]) -> Array:
     """Shares of a line that is `aspect` times as long as the other."""
-    steps = 200 * math.ceil(aspect / 2)
+    steps = _STEPS * math.ceil(aspect / 2)
     return np.union1d(np.arange(steps + 1) / steps, np.array(published) / 10_000)
 
 

@@ -18,6 +18,10 @@ from fe_cases.core.field import Field
 from fe_cases.core.method import Level, Outcome
 
 _BYTES = 4000  # for each unknown, most of it the preconditioner's
+_DEGREE = 5  # of the splines: SciPy's highest, so that their error stays under the scheme's
+_BLUR = 3  # cells from a corner, within which the flow is not resolved
+_FEWEST_CELLS, _PER_LAYER = 16, 1.1  # across the first grid; the second times sqrt(Re), as the wall layers thin
+_ALONG, _CROWDING = 0.6, 0.4  # powers of a slot's aspect: they sum to 1, so its end cells are as fine as those across
 
 
 @dataclass(frozen=True)
@@ -28,7 +32,7 @@ class Flow:
 
     @cached_property
     def splines(self) -> list[RectBivariateSpline]:
-        degrees = {"kx": min(len(self.x) - 1, 5), "ky": min(len(self.y) - 1, 5)}
+        degrees = {"kx": min(len(self.x) - 1, _DEGREE), "ky": min(len(self.y) - 1, _DEGREE)}
         return [RectBivariateSpline(self.x, self.y, part, **degrees) for part in self.nodal]
 
     def sample(self, points: Array) -> Array:
@@ -43,7 +47,7 @@ def solve(problem: Cavity, level: Level, previous: Outcome | None) -> Outcome:
     nodal, warnings = steady(problem, "fd", Stencil(problem, x, y), level.tolerance, guess)
     flow = Flow(x, y, nodal)
     vortices = located(problem, flow.sample, _peaks(flow))
-    view = readings.View(flow.sample, vortices, before, np.full(4, 3 * max(x[1], y[1])))
+    view = readings.View(flow.sample, vortices, before, np.full(4, _BLUR * max(x[1], y[1])))
     return Outcome(
         readings.values(problem, view),
         nodal[:, 1:-1, 1:-1].size,
@@ -61,8 +65,8 @@ def grid(problem: Cavity, splits: int) -> tuple[Array, Array]:
         counts, crowding = [count - 1 for count in problem.fd.grid], np.zeros(2)
     else:
         aspects = sides / sides.min()
-        across = max(16, 1.1 * math.sqrt(layer_reynolds(problem)))
-        counts, crowding = [2 * math.ceil(across * a**0.6 / 2) for a in aspects], 1 - 0.5 / aspects**0.4
+        across = max(_FEWEST_CELLS, _PER_LAYER * math.sqrt(layer_reynolds(problem)))
+        counts, crowding = [2 * math.ceil(across * a**_ALONG / 2) for a in aspects], 1 - 0.5 / aspects**_CROWDING
     limits.require_room(2 * math.prod(counts) * 4**splits, _BYTES)
     even = (np.linspace(0, 1, count * 2**splits + 1) for count in counts)
     x, y = (s - share * np.sin(2 * np.pi * s) / (2 * np.pi) for s, share in zip(even, crowding, strict=True))

@@ -13,6 +13,9 @@ from fe_cases.core.method import Value
 from fe_cases.core.table import Table
 
 _UNSTEADY = 8000  # the square cavity starts to oscillate a little above this Reynolds number
+_ROUND = 1e-3  # the least roundness of a vortex: a flatter top is a ripple on a ridge
+_STEADY = 0.3  # of its psi: a ripple changes by more from level to level
+_STRONG = 1e-6  # of the strongest psi: with no level before, a weaker vortex cannot be told from a ripple
 
 
 @dataclass(frozen=True)
@@ -81,8 +84,8 @@ def _lesser(problem: Cavity, view: View) -> Table:
     found, before = view.vortices, view.before
     strength = np.abs(found[:, 0])
     change = np.full(len(found), np.nan) if before is None else changes(problem, found, before)
-    real = (found[:, 4] > 1e-3) & (strength > 1e-6 * strength[:1] if before is None else change < 0.3 * strength)
-    real &= ~_blurred(problem, view, found[:, 2:4]).any(axis=1)
+    real = strength > _STRONG * strength[:1] if before is None else change < _STEADY * strength
+    real &= (found[:, 4] > _ROUND) & ~_blurred(problem, view, found[:, 2:4]).any(axis=1)
     if len(found):
         main, twins = main_vortex(problem, found)
         real[twins], real[main] = True, False

@@ -10,9 +10,18 @@ from fe_cases.core.arrays import TINY, Array, clockwise, dot, norm
 
 type Sampler = Callable[[Array], Array]  # [psi, vorticity, u, v][point]
 
-_STAR = 1e-3 * np.array([[0, 0], [1, 0], [0, 1], [-1, 0], [0, -1]])
+_ARM = 1e-3  # of the star that gives the curvatures. Lengths are shares of a vortex's distance from the walls.
+_STAR = _ARM * np.array([[0, 0], [1, 0], [0, 1], [-1, 0], [0, -1]])
 _FAINTEST = 1e-13  # of the strongest psi: the rest is round-off
 _MOST = 200
+_STEPS, _FIRST_REACH = 30, 0.3  # of the climb to a top, and its longest step, which keeps it off the walls
+_ROUND_OFF = 1e-13  # of a height: a step that loses no more has not gone down
+_RIVAL = 0.9  # of the strongest psi: a stronger vortex may prove the main one
+_LAST_STEP = (1e-7, 1e-3)  # for a rival, which is wanted in full, and for a weak vortex, which has fewer digits to find
+_SAME, _MOVED = 0.03, 0.3  # two tops this close are one vortex: on one level, and from one level to the next
+_TWIN = 0.98  # of the strongest psi: past a bifurcation a flow may lack the symmetry of its walls
+_LEAST_BEND = 1e-100  # a floor under a divisor, high enough that the step stays finite
+_OFF_SADDLE = 30  # arms of the star: the push away from a saddle, where the slope alone gives none
 
 
 def located(problem: Cavity, sample: Sampler, peaks: Array) -> Array:
@@ -24,26 +33,25 @@ def located(problem: Cavity, sample: Sampler, peaks: Array) -> Array:
     peaks = peaks[np.abs(peaks[:, 0]) > _FAINTEST * np.abs(peaks[:1, 0])]
     found, trial, sign = np.zeros((len(peaks), 5)), peaks[:, 1:].copy(), np.sign(peaks[:, 0])
     room = clearances(problem, trial).min(axis=1)
-    reach, last, going = 0.3 * room, np.zeros(len(peaks), bool), np.arange(len(peaks))
-    for _ in range(30):
+    reach, last, going = _FIRST_REACH * room, np.zeros(len(peaks), bool), np.arange(len(peaks))
+    for _ in range(_STEPS):
         if not len(going):
             break
         at, size = trial[going], clearances(problem, trial[going]).min(axis=1)
         star = sample((at + size[:, None] * _STAR[:, None]).reshape(-1, 2)).reshape(4, 5, -1)
-        step, bend = _uphill(-sign[going, None] * clockwise(np.moveaxis(star[2:], 0, -1)), 1e-3 * size)
+        step, bend = _uphill(-sign[going, None] * clockwise(np.moveaxis(star[2:], 0, -1)), _ARM * size)
         height, moved = sign[going] * star[0, 0], norm(at - found[going, 2:4])
-        higher = height >= (1 - 1e-13) * np.abs(found[going, 0])
+        higher = height >= (1 - _ROUND_OFF) * np.abs(found[going, 0])
         found[going[higher]] = np.column_stack([*star[:2, 0], at, bend * size**2 / np.maximum(height, TINY)])[higher]
         # The slope jumps a little between cells, so a top on an edge is closed in on.
         reach[going] = np.where(higher, np.minimum(reach[going], 0.5 * size), moved / 4)
         step = np.where(higher[:, None], step, at - found[going, 2:4])
         length = np.minimum(norm(step), reach[going])
         trial[going] = found[going, 2:4] + step * (length / np.maximum(norm(step), TINY))[:, None]
-        # Rivals of the strongest are wanted in full. A weak vortex has fewer digits to find.
-        close = np.where(np.abs(peaks[going, 0]) > 0.9 * abs(peaks[0, 0]), 1e-7, 1e-3) * room[going]
+        close = np.where(np.abs(peaks[going, 0]) > _RIVAL * abs(peaks[0, 0]), *_LAST_STEP) * room[going]
         last[going], going = length < close, going[~last[going]]
     found = found[np.argsort(-np.abs(found[:, 0]), kind="stable")]
-    return found[~np.tril(_beside(problem, found, found, 0.03), -1).any(axis=1) & (found[:, 0] != 0)]
+    return found[~np.tril(_beside(problem, found, found, _SAME), -1).any(axis=1) & (found[:, 0] != 0)]
 
 
 def main_vortex(problem: Cavity, found: Array) -> tuple[int, Array]:
@@ -55,23 +63,22 @@ def main_vortex(problem: Cavity, found: Array) -> tuple[int, Array]:
     images[:, 2:4] = places[np.lexsort((places[:, 0], -places[:, 1]))]
     gaps = norm(images[:, None, 2:4] - found[:, 2:4])
     nearest = gaps.argmin(axis=1)
-    # Past a bifurcation a flow may lack the symmetry of its walls.
-    twins = nearest[np.abs(found[nearest, 0]) > 0.98 * abs(found[0, 0])]
+    twins = nearest[np.abs(found[nearest, 0]) > _TWIN * abs(found[0, 0])]
     return int(twins[0]), twins
 
 
 def changes(problem: Cavity, found: Array, before: Array) -> Array:
     """By how much each vortex's psi differs from the level before; infinite if it was not there."""
     differences = np.abs(found[:, None, 0] - before[:, 0])
-    return np.min(differences, axis=1, initial=np.inf, where=_beside(problem, found, before, 0.3))
+    return np.min(differences, axis=1, initial=np.inf, where=_beside(problem, found, before, _MOVED))
 
 
 def _uphill(slopes: Array, spacing: Array) -> tuple[Array, Array]:
     """Newton's step to a top, turned away from a saddle, from the slopes on a star. Also the weaker curvature."""
     hessian = np.stack([slopes[1] - slopes[3], slopes[2] - slopes[4]], axis=1) / (2 * spacing[:, None, None])
     bends, axes = np.linalg.eigh(-(hessian + hessian.mT) / 2)
-    shares = dot(axes.mT, slopes[0][:, None]) / np.maximum(np.abs(bends), 1e-100)
-    shares[:, 0] += np.where(bends[:, 0] < 0, np.copysign(30 * spacing, shares[:, 0]), 0)
+    shares = dot(axes.mT, slopes[0][:, None]) / np.maximum(np.abs(bends), _LEAST_BEND)
+    shares[:, 0] += np.where(bends[:, 0] < 0, np.copysign(_OFF_SADDLE * spacing, shares[:, 0]), 0)
     return dot(axes, shares[:, None]), bends[:, 0]
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.sparse import coo_array
 
 from fe_cases.cases.channel.problem import SOURCE_VARIABLES, Channel, formulas
+from fe_cases.core import limits
 from fe_cases.core.arrays import Array
 from fe_cases.core.errors import InputError
 from fe_cases.core.expression import Expression, expression
@@ -15,6 +16,9 @@ from fe_cases.fd.features import HAIR, breaks
 from fe_cases.fd.stencils import weights
 
 STEFAN_BOLTZMANN = 5.670374419e-8
+_SANE = 1e30  # of rho U T: a state past this, or not positive, is a trial step's or a blow-up's, not a formula's fault
+_SLOPE_STEPS = 16  # to a cell, for the area's slope, so that its error is far under the scheme's
+_MARGIN = 2.1  # spacings from a cut to the middle of five points, which keeps the outer ones off it
 
 
 def lorentz(problem: Channel) -> dict[str, Expression]:
@@ -39,7 +43,7 @@ class Duct:
         self._plain = len(shares) == len(x)
         area = expression(problem.area, "x")
         self.area = area(x=x)
-        self.widening = self._mean @ _log_slope(area, self._places, cuts, x[1] / 16) if area.uses else 0 * x
+        self.widening = self._mean @ _log_slope(area, self._places, cuts, x[1] / _SLOPE_STEPS) if area.uses else 0 * x
         self._radiation = None
         if walls := problem.radiation:
             exposure = STEFAN_BOLTZMANN * self._at(walls.perimeter) / self._at(problem.area)
@@ -78,10 +82,9 @@ class Duct:
     def _source(self, key: str, t: float, state: Array) -> Array:
         rho, u, temperature = state if self._plain else state[:, self._owner]
         values = self._lorentz[key](x=self._places, t=t, rho=rho, U=u, T=temperature)
-        if not np.abs(values).max() <= 1e100:
-            # A state that is itself unphysical is a trial step's, or a blow-up's: not the formula's fault.
-            sane = (np.minimum(rho, temperature) > 0) & (np.abs(rho * u * temperature) < 1e30)
-            for i in np.flatnonzero(~(np.abs(values) <= 1e100) & sane):
+        if not np.abs(values).max() <= limits.FINITE:
+            sane = (np.minimum(rho, temperature) > 0) & (np.abs(rho * u * temperature) < _SANE)
+            for i in np.flatnonzero(~(np.abs(values) <= limits.FINITE) & sane):
                 raise InputError(f"{key}: the expression has no finite value at x = {self._places[i]:.6g}, t = {t:.6g}")
         return values if self._plain else self._mean @ values
 
@@ -109,7 +112,7 @@ def _log_slope(area: Expression, places: Array, cuts: Array, step: float) -> Arr
     """By five points that stay between two cuts. Their spacing shrinks with the grid's, and so does the error."""
     piece = np.clip(np.searchsorted(cuts, places) - 1, 0, len(cuts) - 2)
     spacing = np.minimum(step, np.diff(cuts)[piece] / 8)
-    centre = np.clip(places, cuts[piece] + 2.1 * spacing, cuts[piece + 1] - 2.1 * spacing)
+    centre = np.clip(places, cuts[piece] + _MARGIN * spacing, cuts[piece + 1] - _MARGIN * spacing)
     nodes = centre[:, None] + spacing[:, None] * np.arange(-2, 3)
     rise = np.log(area(x=nodes) / area(x=centre)[:, None])
     return np.sum(weights((nodes - places[:, None]) / spacing[:, None], 1) * rise, axis=1) / spacing

@@ -31,6 +31,12 @@ from fe_cases.fd.stencils import STENCILS
 _TIME_SHARE = 0.03  # of the tolerance, for all the steps together
 _PER_STEP = 4  # times LSODA's tolerance: a relative and an absolute part, in each of the two factors of the pressure
 _TABLE_CELLS = 160
+_BYTES = (1500, 100)  # for each unknown, and more for each time that is kept
+_STEPS_PER_CELL = 4  # for the first grid's guess of its steps: so many while the fastest wave crosses a cell
+_STEPS = (100, 1e4)  # the fewest steps that share the error, and the most that are guessed, as stiff ones grow long
+_SLOWEST = 1e-4  # the Mach number under which the steps get no stricter, as for a gas at rest
+_STRICTEST, _LOOSEST = 1e-13, 1e-7  # LSODA's tolerance: above round-off, and tight whatever the user's is
+_FIRST_STEP = 1e-3  # of the time that sound takes across a cell: short, since LSODA soon lengthens it
 
 
 def ORDER(problem: Channel) -> int:
@@ -63,7 +69,7 @@ def solve(problem: Channel, level: Level, previous: Outcome | None) -> Outcome:
 def _solved(problem: Channel, level: Level, earlier: _Earlier) -> Outcome:
     laid, fixed = earlier.plan, problem.fd.fixed
     points = (problem.fd.points - 1 if problem.fd.points else laid.cells) * 2**level.splits + 1
-    limits.require_room(3 * points, 1500 + 100 * len(problem.times))
+    limits.require_room(3 * points, _BYTES[0] + _BYTES[1] * len(problem.times))
     flow = Flow(problem, Duct(problem, np.linspace(0, problem.length, points), laid.cuts))
     start, unsettled = _start(flow, laid)
     integrator = _integrator(flow, start, level, earlier)
@@ -117,9 +123,10 @@ def _integrator(flow: Flow, start: Array, level: Level, earlier: _Earlier) -> In
         steps, speed = 2.0 * earlier.grids[-1].counts[-1][1], np.abs(earlier.grids[-1].profiles[:, 1]).max()
     else:
         speed = np.abs(start[1]).max()
-        steps = min(4 * (speed + sound) * flow.problem.times[-1] / flow.x[1], 1e4)
-    allowed = _TIME_SHARE * level.tolerance * np.clip(speed / sound, 1e-4, 1) / (_PER_STEP * max(steps, 100))
-    return Integrator(float(np.clip(allowed, 1e-13, 1e-7)), flow.sizes(start), flow.band, 1e-3 * flow.x[1] / sound)
+        steps = min(_STEPS_PER_CELL * (speed + sound) * flow.problem.times[-1] / flow.x[1], _STEPS[1])
+    allowed = _TIME_SHARE * level.tolerance * np.clip(speed / sound, _SLOWEST, 1) / (_PER_STEP * max(steps, _STEPS[0]))
+    tolerance = float(np.clip(allowed, _STRICTEST, _LOOSEST))
+    return Integrator(tolerance, flow.sizes(start), flow.band, _FIRST_STEP * flow.x[1] / sound)
 
 
 def _remarks(

@@ -16,6 +16,8 @@ from fe_cases.core.expression import expression
 from fe_cases.fd.characteristics import Differences, Waves, constrained
 
 STILL = np.zeros(4)  # the rates of conditions that do not change
+_UNCHANGED = 1e-9  # relative: so small a change of the conditions sends no wave worth following
+_SUBSTEPS = 32  # of the midpoint rule across a jump in the conditions, as the waves change with the state
 
 
 def conditions(problem: Channel) -> Callable[[Array | float], Array]:
@@ -94,16 +96,16 @@ class Flow:
 
     def stepped(self, y: Array, before: Array, after: Array) -> Array:
         """Across a sudden change of the conditions, which sends waves inward and leaves those going out as they are."""
-        if np.allclose(before, after, rtol=1e-9, atol=0):
+        if np.allclose(before, after, rtol=_UNCHANGED, atol=0):
             return self.filled(y, after)
 
         def along(share: float, y: Array) -> Array:
             given = before + share * (after - before)
             q = self.filled(y, given).reshape(-1, self.count).T
-            return self._at_ends(0 * q, q, self.gas.waves(q[:, [0, -1]]), given, after - before) / 32
+            return self._at_ends(0 * q, q, self.gas.waves(q[:, [0, -1]]), given, after - before) / _SUBSTEPS
 
-        for share in np.arange(32) / 32:
-            y = y + along(share + 1 / 64, y + along(share, y) / 2)
+        for share in np.arange(_SUBSTEPS) / _SUBSTEPS:
+            y = y + along(share + 0.5 / _SUBSTEPS, y + along(share, y) / 2)
         return self.filled(y, after)
 
     def met_by(self, state: Array) -> Array:

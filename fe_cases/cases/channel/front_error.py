@@ -11,6 +11,7 @@ from fe_cases.core.arrays import Array
 from fe_cases.fd import fronts
 
 _HOPELESS = 640  # cells, from which on an error that a jump holds up is not worth another grid; half for a shock
+_SHOWS = 10  # a shock's error that is so many times under the tolerance is not worth a warning
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ def doubt(problem: Channel, grids: Sequence[History], order: int, tolerance: flo
         time, _, point = np.unravel_index(change.argmax(), change.shape)
         where = f"x = {problem.length * point / cells:.3g} m at t = {problem.times[time]:.6g} s"
         warnings.append(f"the flow jumps, or nearly so, at {where}; point values do not converge at a jump")
-    if wrong > tolerance / 10:
+    if wrong > tolerance / _SHOWS:
         warnings.append(f"the scheme is not conservative, so a shock adds {wrong:.0e} to the relative errors")
     nearest = np.rint(cells * stations(problem) / problem.length).astype(int)
     lasting, obstacle = noise[..., nearest] / scales, ""

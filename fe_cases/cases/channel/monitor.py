@@ -24,13 +24,18 @@ _AGAINST = (
     'use scheme = "pseudocharacteristic"'
 )
 
+_STOPPED = _AT_REST / 100  # and under which the reduced model fails, as it divides by the speed
+_FAST = 0.2  # the Mach number from which the thesis's wave speeds are checked, which costs a cubic at each point
+_MERGED = 0.01  # of the flow's speed: two wave speeds this close are about to turn complex
+_RIPPLE = (0.05, 3)  # a ripple: steps in U of over this share of the speed of sound, which turn more often than this
+
 
 class OutOfTime(SolveError):
     """One grid took all of `max_seconds`."""
 
 
 class StepMonitor:
-    """`warnings` gathers the doubts that do not stop the run."""
+    """`warnings` gathers the faults that do not stop the run."""
 
     def __init__(self, flow: Flow, start: Array) -> None:
         self._flow, self._last = flow, (0.0, start)
@@ -54,7 +59,7 @@ class StepMonitor:
             if holds:
                 self.warnings[warning] = None
 
-        if flow.reduced and mach.min() < _AT_REST / 100:
+        if flow.reduced and mach.min() < _STOPPED:
             self._refuse(mach.argmin(), "stopped or reversed", "the reduced model needs a flow towards the outlet")
         if mach[0] < -_AT_REST or mach[-1] < -_AT_REST:
             self._refuse(
@@ -66,9 +71,9 @@ class StepMonitor:
             )
         if problem.outlet and mach[-1] >= 1:
             self._refuse(-1, "choked", "raise the outlet's pressure, or leave out the outlet of a supersonic flow")
-        if flow.gas.k and mach.max() > 0.2:
+        if flow.gas.k and mach.max() > _FAST:
             gaps = np.diff(flow.gas.waves(state[-flow.count :]).speeds, axis=0).min(axis=0)
-            if (merged := np.flatnonzero(~(gaps > 0.01 * np.abs(state[1])))).size:
+            if (merged := np.flatnonzero(~(gaps > _MERGED * np.abs(state[1])))).size:
                 self._refuse(
                     merged[0], "too fast", 'the thesis\'s energy is not hyperbolic there; use energy = "physical"'
                 )
@@ -94,7 +99,7 @@ class StepMonitor:
         t, state = self._last
         # A growing ripple soon chokes or reverses the flow, and is then the real cause.
         turns = np.diff(state[1])
-        turns = turns[np.abs(turns) > 0.05 * self._flow.gas.sound(state[2]).min()]
-        if t and (_AGAINST in self.warnings or np.count_nonzero(turns[1:] * turns[:-1] < 0) > 3):
+        turns = turns[np.abs(turns) > _RIPPLE[0] * self._flow.gas.sound(state[2]).min()]
+        if t and (_AGAINST in self.warnings or np.count_nonzero(turns[1:] * turns[:-1] < 0) > _RIPPLE[1]):
             self.blown_up()
         raise InputError(f"the flow is {fault} at x = {self._flow.x[point]:.4g} m, t = {t:.4g} s; {cure}")

@@ -27,6 +27,9 @@ UNITS = {"density": "kg/m^3", "velocity": "m/s", "temperature": "K", "pressure":
 
 _VALUES = 200_000  # of one quantity: times by stations
 _CROSSINGS = (1e-12, 1e7)  # of the channel by sound: the shortest run and the longest
+_STATIONS = 11  # by default: the ends and each tenth of the length
+_LEAST = 1e-50  # of a positive value, so that its inverse is within the limit on numbers
+_JUMP = 1e-6  # of a formula's magnitude: across two hairs, even a steep kink changes it by less
 
 AlongX = Annotated[float | str, formula_in("x")]
 InTime = Annotated[float | str, formula_in("t")]
@@ -157,7 +160,7 @@ class Channel(Problem):
                 raise InputError(f"times: {after:g} comes after {before:g}; sort them in rising order, each once")
         if self.stations and max(self.stations) > self.length:
             raise InputError(f"stations: {max(self.stations):g} is past the outlet; keep 0 <= x <= {self.length:g}")
-        if len(self.times) * (len(self.stations or ()) or self.fd.points or 11) > _VALUES:
+        if len(self.times) * (len(self.stations or ()) or self.fd.points or _STATIONS) > _VALUES:
             raise InputError(f"times by stations is past the limit of {_VALUES:,} values; list fewer of either")
         for key, formula in formulas(self, "x").items():
             _check(key, formula, "x", self.length)
@@ -182,7 +185,7 @@ def formulas(problem: Channel, variable: str) -> dict[str, float | str]:
 
 
 def stations(problem: Channel) -> Array:
-    return np.array(problem.stations or np.linspace(0, problem.length, problem.fd.points or 11))
+    return np.array(problem.stations or np.linspace(0, problem.length, problem.fd.points or _STATIONS))
 
 
 def jumps(source: float | str, length: float) -> Array:
@@ -190,7 +193,7 @@ def jumps(source: float | str, length: float) -> Array:
     formula = expression(source, "x")
     edges = breaks([formula], "x", length)[1:-1]
     left, right = (formula(x=edges + side * HAIR * length) for side in (-1, 1))
-    return edges[np.abs(left - right) > 1e-6 * np.abs(formula(x=np.r_[0, edges, length])).max()]
+    return edges[np.abs(left - right) > _JUMP * np.abs(formula(x=np.r_[0, edges, length])).max()]
 
 
 def _check(key: str, source: float | str, variable: str, end: float) -> None:
@@ -199,9 +202,9 @@ def _check(key: str, source: float | str, variable: str, end: float) -> None:
     places = np.union1d(np.linspace(0, end, SAMPLES if formula.uses else 1), edges)
     values = formula(**{variable: places})
     signed = key.endswith(("velocity", "perimeter", "wall_temperature"))
-    low = -1e50 if key == "initial.velocity" else 0 if signed else 1e-50
-    if (bad := np.flatnonzero(~((low <= values) & (values <= 1e50)))).size:
-        wanted = "finite" if not abs(values[bad[0]]) <= 1e50 else "zero or positive" if signed else "positive"
+    low = -limits.NUMBER if key == "initial.velocity" else 0 if signed else _LEAST
+    if (bad := np.flatnonzero(~((low <= values) & (values <= limits.NUMBER)))).size:
+        wanted = "finite" if not abs(values[bad[0]]) <= limits.NUMBER else "zero or positive" if signed else "positive"
         where = f" at {variable} = {places[bad[0]]:.6g}" if formula.uses else ""
         cure = ": reversed flow is not modelled" if key == "inlet.velocity" and values[bad[0]] < 0 else ""
         raise InputError(f"{key}: should be {wanted}, and is {values[bad[0]]:.6g}{where}{cure}")

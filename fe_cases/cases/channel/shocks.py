@@ -18,6 +18,10 @@ _SPEED_ERROR = 1.0
 _ENTROPY_ERROR = 1 / 8  # times gamma^2 - 1
 _WAVE_ERROR = 0.15  # times c / |U - c|
 
+_FOOT = 0.03  # of the steepest fall across a cell: a front ends where the falls are gentler
+_FORMED = 0.1  # of the steepest fall of all moments: a gentler compression is not yet, or no longer, a shock
+_LEAST_DRIFT = 1e-6  # a floor under |U - c| / c, which is a divisor
+
 
 @dataclass
 class Compressions:
@@ -32,7 +36,7 @@ class Compressions:
         falls = -np.diff(velocity)
         steepest = int(falls.argmax())
         if falls[steepest] > 0:
-            gentle = np.flatnonzero(np.r_[True, falls < 0.03 * falls[steepest], True])
+            gentle = np.flatnonzero(np.r_[True, falls < _FOOT * falls[steepest], True])
             after = np.searchsorted(gentle, steepest + 1)
             ends = [gentle[after - 1], gentle[after] - 1]
             c, drift = sound[ends].min(), np.abs(velocity[ends] / sound[ends] - 1).max()
@@ -43,8 +47,8 @@ class Compressions:
         (times, sound, drift, steepest, whole), others = self._until(t), coarser._until(t)
         if not steepest.max(initial=0) > PERSISTS * others[3].max(initial=0):
             return 0.0, 0.0
-        z = np.where(steepest > 0.1 * steepest.max(), whole, 0)
-        wrong = z**3 * (_ENTROPY_ERROR * (problem.gas.gamma**2 - 1) + _WAVE_ERROR / np.clip(drift, 1e-6, 1))
+        z = np.where(steepest > _FORMED * steepest.max(), whole, 0)
+        wrong = z**3 * (_ENTROPY_ERROR * (problem.gas.gamma**2 - 1) + _WAVE_ERROR / np.clip(drift, _LEAST_DRIFT, 1))
         each_pass = np.trapezoid(wrong * drift * sound, times) / problem.length
         shift = _SPEED_ERROR * np.trapezoid(z**2 * sound, times)
         return min(float(shift), problem.length), float(max(wrong.max(), each_pass))

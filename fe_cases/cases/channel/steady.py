@@ -19,6 +19,10 @@ from fe_cases.core.errors import InputError, SolveError
 from fe_cases.fd.banded import root
 
 _GIVE = "give initial as a table of density, velocity and temperature"
+# The inlet's Mach numbers that are tried: by ratios in a slow flow, and then evenly up to the brink of choking.
+_MACHS = np.r_[np.geomspace(1e-6, 0.02, 40, endpoint=False), np.linspace(0.02, 1 - 1e-6, 100)]
+_BALANCED = 1e-9  # of the outlet's pressure: a smaller excess is the round-off of the march
+_SPEEDS, _CLOSE = 40, 5e-4  # tried in a bracket, until they are this share apart: Newton's method does the rest
 
 
 @dataclass(frozen=True)
@@ -57,13 +61,13 @@ def first_guess(problem: Channel, duct: Duct, given: Array) -> Guess:
     if not problem.outlet:
         raise InputError(f"initial: a steady state needs the outlet's pressure or the inlet's velocity; or {_GIVE}")
     sound = np.sqrt(problem.gas.gamma * problem.gas.constant * given[2])
-    speeds = sound * np.r_[np.geomspace(1e-6, 0.02, 40, endpoint=False), np.linspace(0.02, 1 - 1e-6, 100)]
+    speeds = sound * _MACHS
     excess = _excess(problem, _marched(problem, duct, given, speeds), given)
     if np.isnan(excess).all():
         raise InputError(
             f"initial: at no inlet speed does a steady flow reach the outlet; check the sources, or {_GIVE}"
         )
-    if np.nanmax(np.abs(excess)) < 1e-9:
+    if np.nanmax(np.abs(excess)) < _BALANCED:
         raise InputError(f"initial: with equal pressures and no net force, any speed is steady; {_GIVE}")
     crossings = int(np.count_nonzero(excess[:-1] * excess[1:] < 0))
     nearest = [excess]
@@ -85,10 +89,10 @@ def _narrowed(
     lies where the excess falls through zero. That may happen on the very brink of choking."""
     low, high = (excess[:-1], excess[1:]) if stable else (-excess[:-1], -excess[1:])
     for i in np.flatnonzero(((low > 0) & ~(high > 0)) | (np.isnan(low) & (high <= 0))):
-        closer = np.linspace(speeds[i], speeds[i + 1], 40)
+        closer = np.linspace(speeds[i], speeds[i + 1], _SPEEDS)
         states = _marched(problem, duct, given, closer)
         seen.append(_excess(problem, states, given))
-        if closer[1] - closer[0] > 5e-4 * closer[0]:
+        if closer[1] - closer[0] > _CLOSE * closer[0]:
             if (state := _narrowed(problem, duct, given, closer, seen[-1], stable, seen)) is not None:
                 return state
         elif np.nanmin(seen[-1]) <= 0 <= np.nanmax(seen[-1]):

@@ -17,6 +17,9 @@ from fe_cases.fd.features import HAIR
 from fe_cases.fd.lines import Integrator, Stalled
 
 COUNTS = ("time", "steps", "evaluations", "jacobians", "step_size")
+_JUMP = 1e-6  # the relative change of the conditions across an edge that is reported as a jump
+_RECORD_EVERY = 8  # steps, for the compressions, which change little from one to the next
+_NUDGE = (1e-3, 1e-10)  # for the conditions' rates: of the longest step or the transit, and of t for round-off
 
 
 @dataclass(frozen=True)
@@ -49,7 +52,7 @@ class March:
 
         def step_to(t: float, new: Array) -> None:
             nonlocal y, given
-            if not np.allclose(given, new, rtol=1e-6, atol=0) and t not in steps:
+            if not np.allclose(given, new, rtol=_JUMP, atol=0) and t not in steps:
                 steps.append(t)
             with np.errstate(all="ignore"):
                 y, given = flow.stepped(y, given, new), new
@@ -74,7 +77,8 @@ class March:
             try:
                 for t, y, between in marching:
                     given = self._given(span, t)[0]
-                    self._see(monitor, t, flow.state(flow.filled(y, given), given), self._integrator.steps % 8 == 0)
+                    record = self._integrator.steps % _RECORD_EVERY == 0
+                    self._see(monitor, t, flow.state(flow.filled(y, given), given), record)
                     while (due := times[len(states)]) <= min(t, end - 10 * hair):
                         keep(due, between(due), self._given(span, due)[0])
             except Stalled:
@@ -96,7 +100,7 @@ class March:
             return self._constant, STILL
         t = min(max(t, span[0]), span[1])
         if t != self._latest[0]:  # a step asks for the same time again and again
-            nudge = max(1e-3 * min(self._integrator.longest_step, self._transit), 1e-10 * t)
+            nudge = max(_NUDGE[0] * min(self._integrator.longest_step, self._transit), _NUDGE[1] * t)
             moments = np.array([max(t - nudge, span[0]), t, min(t + nudge, span[1])])
             before, given, after = self._conditions(moments).T
             self._latest = t, (given, (after - before) / (moments[2] - moments[0]))

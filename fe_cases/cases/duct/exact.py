@@ -28,6 +28,16 @@ from fe_cases.fd.grids import stretched
 
 _INSIDE = 1 - 2.0**-51  # on a wall itself the images would cancel the wall's own data
 _ROUND_OFF = 1e-14
+_STEPS = (0.25, 0.28)  # in log t, of the two sums: unlike, so that their difference shows the error
+_LATEST, _EARLIEST = 40, 1e-36  # the times: until the slowest mode is exp(-40), from when heat has spread by 1e-18
+_EXTRA_TIMES = 40  # past those needed, over which the part of u that is linear in t dies away
+_SCAN_SPACING = 0.3  # of the short side, at a wall or a break, where w changes on that scale
+_SCAN_PANEL, _SCAN_GAP = 1e-4, 1e-5  # a narrower panel adds no lines to the scan, nor does one this near to another
+_REACHES = np.array([1, 0.1, 1e-2, 1e-4, 1e-6])  # tried for a gradient, as shares of the way to the nearest break
+_GOOD, _WORSE = 1000, 3  # the tries end at so many times the error of w, or so many times the best try's error
+_SLOPE_NOISE, _TERM_NOISE = 10, 1e-15  # a slope's error over that of w, and the round-off of each term that cancels
+_AT_WALL = 0.02  # of the span: nearer than this to a wall, a gradient is extrapolated
+_LEVER = 200  # the most by which that magnifies round-off, over the span
 
 
 @dataclass(frozen=True)
@@ -42,9 +52,9 @@ class _Series:
     def on(self, x: Array, y: Array, slope: int | None = None) -> Array:
         """w, or its derivative along an axis, at each x and each y."""
         lines = [np.unique(np.clip(line, -_INSIDE, _INSIDE), return_inverse=True) for line in (x, y)]
-        count = max(rod.needed(at) for rod, (places, _) in zip(self.rods, lines, strict=True) for at in places) + 40
+        count = max(rod.needed(at) for rod, (places, _) in zip(self.rods, lines, strict=True) for at in places)
         factors = [
-            np.array([rod.at(at, count, slope == axis) for at in places])[index]
+            np.array([rod.at(at, count + _EXTRA_TIMES, slope == axis) for at in places])[index]
             for axis, (rod, (places, index)) in enumerate(zip(self.rods, lines, strict=True))
         ]
         return self._summed(*factors)
@@ -59,7 +69,7 @@ class _Series:
 
 def solve(problem: Duct, level: Level, previous: Outcome | None) -> Outcome:
     warnings, ends = probe_warnings(problem), panels(problem)
-    fine, rough = _series(problem, ends, TERMS, 0.25), _series(problem, ends, TERMS - 2, 0.28)
+    fine, rough = _series(problem, ends, TERMS, _STEPS[0]), _series(problem, ends, TERMS - 2, _STEPS[1])
     x, y = (_scan(problem, axis, line) for axis, line in enumerate(ends))
     w, other = (series.on(x[1:-1:3], y[1:-1:3]) for series in (fine, rough))
     size = np.abs(w).max()
@@ -76,7 +86,7 @@ def solve(problem: Duct, level: Level, previous: Outcome | None) -> Outcome:
 def _series(problem: Duct, ends: list[Array], terms: int, step: float) -> _Series:
     held, diffusivity = [held_ends(problem, axis) for axis in (0, 1)], (problem.aspect**2, 1.0)
     slowest = sum(d * wavenumbers(two)[0] ** 2 for d, two in zip(diffusivity, held, strict=True))
-    times = np.exp(np.arange(np.log(40 / slowest), np.log(1e-36 / max(diffusivity)), -step))
+    times = np.exp(np.arange(np.log(_LATEST / slowest), np.log(_EARLIEST / max(diffusivity)), -step))
     along = enumerate(profiles(problem, ends, terms))
     rods = [Rod(data, edges(problem, axis), held[axis], diffusivity[axis], times) for axis, data in along]
     return _Series(problem, rods, step)
@@ -85,9 +95,9 @@ def _series(problem: Duct, ends: list[Array], terms: int, step: float) -> _Serie
 def _scan(problem: Duct, axis: int, ends: Array) -> Array:
     """Lines that show every top of w: a few to a panel, and more by the walls and breaks of a long duct."""
     breaks = edges(problem, axis)
-    graded = stretched(breaks, np.full(len(breaks), 0.3 * short_side(problem)[axis]), 0.5, 2)
-    within = (ends[:-1, None] + np.diff(ends)[:, None] * [0, 1 / 3, 2 / 3])[np.diff(ends) > 1e-4].ravel()
-    return np.union1d(graded, within[np.abs(within[:, None] - graded).min(axis=1) > 1e-5])
+    graded = stretched(breaks, np.full(len(breaks), _SCAN_SPACING * short_side(problem)[axis]), 0.5, 2)
+    within = (ends[:-1, None] + np.diff(ends)[:, None] * [0, 1 / 3, 2 / 3])[np.diff(ends) > _SCAN_PANEL].ravel()
+    return np.union1d(graded, within[np.abs(within[:, None] - graded).min(axis=1) > _SCAN_GAP])
 
 
 def _probed(fine: _Series, rough: _Series, point: Array, floor: float) -> tuple[Array, Array]:
@@ -98,11 +108,12 @@ def _probed(fine: _Series, rough: _Series, point: Array, floor: float) -> tuple[
     value, other = (series.on(point[:1], point[1:])[0, 0] for series in (fine, rough))
     tries = []
     # A short reach costs round-off, and a long one needs w to be smooth, which shows only by trying.
-    for reach in clear * np.array([1, 0.1, 1e-2, 1e-4, 1e-6]):
+    for reach in clear * _REACHES:
         (slope, lever), (second, _) = _gradient(fine, point, 10, reach / 10), _gradient(rough, point, 9, reach / 5)
-        tries.append((slope, 2 * np.abs(slope - second) + (10 * floor + 1e-15 * abs(value) * lever) / unit))
+        round_off = (_SLOPE_NOISE * floor + _TERM_NOISE * abs(value) * lever) / unit
+        tries.append((slope, 2 * np.abs(slope - second) + round_off))
         worst = [doubt.max() for _, doubt in tries]
-        if worst[-1] <= 1000 * floor or worst[-1] > 3 * min(worst):
+        if worst[-1] <= _GOOD * floor or worst[-1] > _WORSE * min(worst):
             break
     slope, doubt = min(tries, key=lambda attempt: attempt[1].max())
     return np.r_[value, slope], np.r_[2 * abs(value - other) + floor, doubt]
@@ -121,10 +132,10 @@ def _gradient(series: _Series, point: Array, count: int, reach: float) -> tuple[
             axis = side.across
             gap, parallel = 1 - side.end * point[axis], np.sort(1 - side.end * edges(problem, axis))[1]
             span = min(reach * unit[axis], parallel)
-            if gap < 0.02 * span:
+            if gap < _AT_WALL * span:
                 lines[axis] = side.end * (1 - span * np.sin(np.pi / 2 * (np.arange(count) + 0.5) / count) ** 2)
                 weights[axis] = _towards(lines[axis] - point[axis])
-            lever += unit[axis] / max(gap, span / 200)
+            lever += unit[axis] / max(gap, span / _LEVER)
     return np.array([weights[0] @ series.on(lines[0], lines[1], axis) @ weights[1] for axis in (0, 1)]), lever
 
 

@@ -25,6 +25,14 @@ from fe_cases.core.table import Table
 from fe_cases.fd.line_sor import LineSor
 from fe_cases.fd.sor import PointSor, Sor
 
+_ACCURACY = 1e-7  # of the tolerance, for the sweeps: extrapolation and gradients both magnify what they leave
+_ROUND_OFF = 8 * EPSILON  # of each change, which builds up as omega nears 2
+_BATCH = (2e7, 1e4)  # the most updates, and the most sweeps, between two looks at the change and the clock
+_FEWEST_FOLDS = 5  # the error must fall by a factor of e at least so often
+_PEAK = 10  # the error's peak is some times its root mean square
+_SLOPE_NOISE = 10  # the error that the sweeps leave in a slope, over that in w, on a short side of 1
+_FADING = 5  # an erratic error falls about fourfold with a halving: the last one over this is a floor under the next
+
 
 @dataclass(frozen=True)
 class Nodes:
@@ -63,7 +71,7 @@ def solve(problem: Duct, level: Level, previous: Outcome | None) -> Outcome:
     x, y = grid(problem, level.splits)
     sor = system(problem, x, y, previous.state.on(x, y) if previous else 0.0)
     omega = problem.fd.omega or sor.best_omega()
-    accuracy = 0.0 if problem.fd.fixed else 1e-7 * level.tolerance
+    accuracy = 0.0 if problem.fd.fixed else _ACCURACY * level.tolerance
     changes, noise = _relax(sor, omega, accuracy, problem.fd.max_seconds)
 
     ends = (x[[0, -1]], y[[0, -1]]) if problem.fd.fixed else (edges(problem, 0), edges(problem, 1))
@@ -86,21 +94,20 @@ def solve(problem: Duct, level: Level, previous: Outcome | None) -> Outcome:
 def _relax(sor: Sor, omega: float, accuracy: float, seconds: float) -> tuple[Array, float]:
     """Sweep to a relative accuracy, or to round-off. Gives the change of each sweep, and the error that is left."""
     gain = sor.gain(omega)
-    enough = max(accuracy * gain, 8 * EPSILON / math.sqrt(2 - omega))
-    batch = max(int(min(0.5 / gain, 2e7 / sor.unknowns, 1e4)), 1)
+    enough = max(accuracy * gain, _ROUND_OFF / math.sqrt(2 - omega))
+    batch = max(int(min(0.5 / gain, _BATCH[0] / sor.unknowns, _BATCH[1])), 1)
     changes = [sor.sweep(omega)]
     start = time.perf_counter()
     while changes[-1][-1] > enough * np.abs(sor.u).max():
         spent, made = time.perf_counter() - start, batch * (len(changes) - 1)
         # Even the most hopeful count of the sweeps to come can rule out a wait at once.
-        if spent > min(seconds, 1) and spent * max(1, 5 / gain / made) > seconds:
+        if spent > min(seconds, 1) and spent * max(1, _FEWEST_FOLDS / gain / made) > seconds:
             cure = (
                 "leave omega out" if gain < sor.gain(sor.best_omega()) / 2 else "use a coarser grid or the method fem"
             )
             raise SolveError(f"SOR would not settle within [fd] max_seconds = {seconds:g}; {cure}")
         changes.append(sor.sweep(omega, batch))
-    # The error's peak is some times its root mean square.
-    return np.concatenate(changes), 10 * changes[-1][-1] / gain
+    return np.concatenate(changes), _PEAK * changes[-1][-1] / gain
 
 
 def _counts(corrections: Array, omega: float) -> Table:
@@ -120,14 +127,14 @@ def _measured(problem: Duct, nodes: Nodes, noise: float) -> dict[str, Value]:
     top = Value(w.max()) if problem.fd.fixed else maximum(problem, partial(_without_overshoot, problem, nodes), x, y)
     # Interpolation errs by where a probe lies in its cell, which no series in the spacing describes.
     read, rougher = (nodes.at(probes(problem), count) for count in (6, 5))
-    doubt = np.abs(read - rougher) + noise * np.r_[1, 10 / np.array(short_side(problem))]
+    doubt = np.abs(read - rougher) + noise * np.r_[1, _SLOPE_NOISE / np.array(short_side(problem))]
     value, gradient = Value(read[:, 0], noise=doubt[:, 0]), Value(read[:, 1:], noise=doubt[:, 1:])
     return quantities(problem, np.abs(w).max(), flow, replace(top, noise=np.add(top.noise, noise)), value, gradient)
 
 
 def _erratic(value: Value, before: Value) -> Value:
     """Where a jump cuts through cells, the h^2 term varies from grid to grid, and extrapolation cannot remove it."""
-    term = np.fmax(np.abs(np.subtract(value.value, before.value)) / 3, np.divide(before.noise, 5))
+    term = np.fmax(np.abs(np.subtract(value.value, before.value)) / 3, np.divide(before.noise, _FADING))
     return replace(value, noise=np.add(value.noise, term))
 
 

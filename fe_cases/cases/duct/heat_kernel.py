@@ -16,6 +16,13 @@ from fe_cases.core.arrays import Array
 
 _EARLY = 0.025  # until then the next image is under exp(-40), and from then on so is the first mode left out
 _MODES = 28
+_LINEAR = 1e-3  # of a panel: over a Gaussian this narrow, the data are a parabola and u is linear in t
+_UNFELT = 20  # widths of a Gaussian to the nearest break, at which even its derivatives are nothing
+_NARROWEST = 1e-17  # width, which is under the round-off of a place
+_FINEST_LAYER = 1e-12  # that the integral resolves at a held end: a thinner one holds next to nothing
+_FELT = 6.5  # widths from an end, past which its image is under round-off
+_RUNG, _LAST_RUNG = 2.5, 0.2  # a graded rule's pieces grow by this ratio, up to where the panels are fine enough
+_EXPONENT = 200  # a cap that keeps a Gaussian's tail from underflow
 
 
 def wavenumbers(held: tuple[bool, bool]) -> Array:
@@ -36,7 +43,7 @@ class Rod:
         """So many of the times: at earlier ones no heat has reached x from a break or an end, and u is linear in t."""
         ends = self.profiles.ends
         panel = np.diff(ends)[np.searchsorted(ends[1:-1], x)]
-        reach = max(min(1e-3 * panel, np.abs(self.breaks - x).min() / 20), 1e-17)
+        reach = max(min(_LINEAR * panel, np.abs(self.breaks - x).min() / _UNFELT), _NARROWEST)
         return int(np.count_nonzero(4 * self.diffusivity * self.times > reach**2))
 
     def at(self, x: float, count: int, slope: bool) -> Array:
@@ -52,7 +59,7 @@ class Rod:
         early, ends = self._whole[1].sum(axis=0) + 0 * width, []
         for end, held in zip((-1, 1), self.held, strict=True):
             if held:
-                offsets, data = self._graded(end, 1e-12)
+                offsets, data = self._graded(end, _FINEST_LAYER)
                 early -= erfc(np.abs(offsets) / width) @ data
             ends.append(2 * self.diffusivity / np.sqrt(np.pi) / width if held else np.ones_like(width))
         areas = 2 * np.sinc(k / np.pi) * self._modes(0.0)
@@ -64,7 +71,7 @@ class Rod:
         kernel, ends = _gaussian(offsets, width, int(slope)), []
         for end, held in zip((-1, 1), self.held, strict=True):
             gap, sign = 1 - end * x, -1 if held else 1
-            felt = np.count_nonzero(gap < 6.5 * width)
+            felt = np.count_nonzero(gap < _FELT * width)
             kernel[:felt] += sign * (-1) ** slope * _gaussian(offsets - 2 * end * gap, width[:felt], int(slope))
             pulse = 2 * _gaussian(np.array([end * gap]), width, held + slope)
             ends.append(pulse * end * self.diffusivity if held else pulse)
@@ -101,7 +108,7 @@ class Rod:
     def _graded(self, x: float, finest: float) -> tuple[Array, Array]:
         """A rule that integrates a Gaussian about x of any width from the finest up."""
         ends = self.profiles.ends - x
-        rungs = finest * 2.5 ** np.arange(np.log(0.2 / finest) / np.log(2.5))
+        rungs = finest * _RUNG ** np.arange(np.log(_LAST_RUNG / finest) / np.log(_RUNG))
         cuts = np.union1d(ends, np.clip(np.r_[-rungs, 0, rungs], ends[0], ends[-1]))
         return self.profiles.on(cuts[:-1], cuts[1:], x)
 
@@ -109,5 +116,5 @@ class Rod:
 def _gaussian(offsets: Array, width: Array, order: int) -> Array:
     """The heat kernel from points at these offsets, or its first or second derivative where it is felt."""
     z = offsets / width
-    bell = np.exp(-np.minimum(z * z, 200)) / (np.sqrt(np.pi) * width ** (order + 1))
+    bell = np.exp(-np.minimum(z * z, _EXPONENT)) / (np.sqrt(np.pi) * width ** (order + 1))
     return bell if order == 0 else bell * 2 * z if order == 1 else bell * (4 * z * z - 2)

@@ -17,6 +17,9 @@ from fe_cases.core.expression import Expression, in_plane
 
 _CORNERS = np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]])
 _NINE = np.array([[i, j] for i in (-1, 0, 1) for j in (-1, 0, 1)])
+_DEPTH = 30  # quarterings at most: round a lone point the cut cells never spend the budget
+_MAY_VANISH = 0.75  # of a switch's range over a cell: if a sample is nearer 0, a zero may lie between the samples
+_BUDGET = 150  # cut cells for each grid line, so that the error of an area falls with the grid's own
 
 
 def load(problem: Duct, x: Array, y: Array) -> Array:
@@ -57,12 +60,12 @@ def leaves(cuts: Sequence[Expression], x: Array, y: Array, budget: int) -> Itera
     """
     centres = pair((x[1:] + x[:-1])[:, None] / 2, (y[1:] + y[:-1]) / 2).reshape(-1, 2)
     halves = pair(np.diff(x)[:, None] / 2, np.diff(y) / 2).reshape(-1, 2)
-    for _ in range(30):
+    for _ in range(_DEPTH):
         points = centres + _NINE[:, None] * halves
         cut = np.zeros(len(centres), dtype=bool)
         for switch in cuts:
             values = np.nan_to_num(switch(x=points[..., 0], y=points[..., 1]), posinf=0, neginf=0)
-            cut |= np.abs(values).min(axis=0) < np.ptp(values, axis=0) * 0.75
+            cut |= np.abs(values).min(axis=0) < np.ptp(values, axis=0) * _MAY_VANISH
         yield centres[~cut], halves[~cut]
         centres, halves = centres[cut], halves[cut]
         if not 0 < len(centres) < budget:
@@ -82,7 +85,7 @@ def _weights(lines: Array, lumped: bool) -> Any:
 def _integrated(problem: Duct, x: Array, y: Array) -> Array:
     """The source against each point's hat. Point values would miss the area inside a curve by an erratic amount."""
     total = np.zeros(len(x) * len(y))
-    for centres, halves in leaves(curved(problem), x, y, 150 * max(len(x), len(y))):
+    for centres, halves in leaves(curved(problem), x, y, _BUDGET * max(len(x), len(y))):
         i, j = np.searchsorted(x, centres[:, 0]) - 1, np.searchsorted(y, centres[:, 1]) - 1
         points = centres + _CORNERS[:, None] * halves / np.sqrt(3)
         masses = in_plane(problem.source, points, "source") * halves.prod(axis=1)

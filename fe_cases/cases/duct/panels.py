@@ -15,6 +15,10 @@ from fe_cases.core.expression import in_plane
 TERMS = 20  # of the series on each panel
 _PANELS, _PRODUCTS = 100, 200
 _ELSEWHERE = "use the method fem or fd"
+_FIRST_PANELS, _SLIVER = 16, 0.02  # even ones, less the ends so near a break that they would leave a sliver
+_TAIL = (1e-13, 1e-16)  # of the data's size: a series has died away if its last terms, or their integral, are less
+_NARROWEST = 1e-12  # panel: in a narrower one, round-off blurs the Gauss points
+_ROUND_OFF = 1e-14  # of the source, for each step of its elimination
 
 
 @dataclass(frozen=True)
@@ -50,11 +54,11 @@ def panels(problem: Duct) -> list[Array]:
             size = sizes.setdefault(key, np.abs(samples).max())
             tail = np.abs(_series(samples, TERMS)[:, -2:]).max(axis=(1, 2))
             width = np.diff(ends[axis])
-            if (split := (tail > 1e-13 * size) & (tail * width > 1e-16 * size)).any():
+            if (split := (tail > _TAIL[0] * size) & (tail * width > _TAIL[1] * size)).any():
                 rough.setdefault(key, [np.zeros(0), np.zeros(0)])[axis] = (ends[axis][:-1] + width / 2)[split]
         for key, middles in rough.items():
             ends = [np.union1d(old, new) for old, new in zip(ends, middles, strict=True)]
-            if any(len(line) > _PANELS or np.diff(line).min() < 1e-12 for line in ends):
+            if any(len(line) > _PANELS or np.diff(line).min() < _NARROWEST for line in ends):
                 raise InputError(f"{key}: the expression is too rough for a series; {_ELSEWHERE}")
         if not rough:
             return ends
@@ -69,10 +73,10 @@ def profiles(problem: Duct, ends: list[Array], terms: int) -> list[Profiles]:
 
 
 def _first_ends(breaks: Array) -> Array:
-    if len(breaks) > _PANELS - 16:
+    if len(breaks) > _PANELS - _FIRST_PANELS:
         raise InputError(f"the expressions have too many jumps or kinks for a series; {_ELSEWHERE}")
-    even = np.linspace(-1, 1, 17)
-    return np.union1d(breaks, even[np.abs(even[:, None] - breaks).min(axis=1) > 0.02])
+    even = np.linspace(-1, 1, _FIRST_PANELS + 1)
+    return np.union1d(breaks, even[np.abs(even[:, None] - breaks).min(axis=1) > _SLIVER])
 
 
 def _samples(problem: Duct, ends: list[Array], terms: int) -> list[tuple[str, int, Array]]:
@@ -90,7 +94,7 @@ def _series(samples: Array, terms: int) -> Array:
 def _factors(source: Array) -> tuple[Array, Array]:
     """By elimination with complete pivoting, until round-off is left."""
     rest, columns, rows = source.copy(), [source[:, :0]], [source.T[:, :0]]
-    negligible = 1e-14 * np.abs(source).max()
+    negligible = _ROUND_OFF * np.abs(source).max()
     while len(columns) <= _PRODUCTS:
         i, j = np.unravel_index(np.abs(rest).argmax(), rest.shape)
         if abs(rest[i, j]) <= negligible * len(columns):

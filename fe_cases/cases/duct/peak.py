@@ -15,15 +15,18 @@ type Surface = Callable[[Array, Array], Array]  # w at each x and each y, indexe
 
 _FLAT = 1e-12  # of the greatest magnitude: lesser differences are taken for round-off
 _TOPS = 64
+_OFF_WALL = np.array([1e-6, 1e-4, 1e-2])  # of the short side: a top may lie just off a wall that holds a value
+_WALL_SAMPLES = 4097  # many, as they cost only a formula's values
+_RESOLUTION = 1e-10  # between places closer than this, round-off decides which is higher
+_WINDOW = np.linspace(-1, 1, 7)  # a third as wide, the next window reaches the neighbours of the best sample
+_MOVES, _GROWTH = 200, 1.5  # of the window: most are for a walk along a ridge, on which it grows
 
 
 def maximum(problem: Duct, surface: Surface, x: Array, y: Array) -> Value:
     """The lines must be close enough to show every top."""
     floor, where = highest_wall(problem)
-    # A top may lie just off a wall that holds a value.
-    near = np.array([1e-6, 1e-4, 1e-2])
     x, y = (
-        _distinct(np.r_[lines, at, -1 + reach * near, 1 - reach * near])
+        _distinct(np.r_[lines, at, -1 + reach * _OFF_WALL, 1 - reach * _OFF_WALL])
         for lines, at, reach in zip((x, y), where, short_side(problem), strict=True)
     )
     w = surface(x, y)
@@ -46,7 +49,7 @@ def _highest(side: Side) -> tuple[float, Array]:
 
     ends, line = wall_edges(side), np.zeros(1)
     least = side(inset(ends)).min()
-    along = np.unique(np.r_[np.linspace(-1, 1, 4097), ends, inset(ends)])
+    along = np.unique(np.r_[np.linspace(-1, 1, _WALL_SAMPLES), ends, inset(ends)])
     top, at = _search(data, along, line, data(along, line), np.ones((len(along), 1), dtype=bool), -np.inf)
     return float(np.asarray(top.value)), side.points(at)
 
@@ -66,9 +69,9 @@ def _search(surface: Surface, x: Array, y: Array, w: Array, open_to: Array, best
 
 
 def _closed_in(surface: Surface, centre: Array, reach: Array, rival: float, flat: float) -> tuple[float, float]:
-    steps, last, top = np.linspace(-1, 1, 7), 1e-10 * reach.max(), -np.inf
-    for _ in range(200):
-        x, y = np.clip(centre[:, None] + reach[:, None] * steps, -1, 1)
+    last, top = _RESOLUTION * reach.max(), -np.inf
+    for _ in range(_MOVES):
+        x, y = np.clip(centre[:, None] + reach[:, None] * _WINDOW, -1, 1)
         w = surface(x, y)
         i, j = np.unravel_index(w.argmax(), w.shape)
         # On a slanting ridge the top may lie beyond the window, which then moves and grows.
@@ -76,11 +79,11 @@ def _closed_in(surface: Surface, centre: Array, reach: Array, rival: float, flat
         centre, top = np.array([x[i], y[j]]), w[i, j]
         if not beyond and (np.ptp(w) <= flat or top + np.ptp(w) < rival or reach.max() <= last):
             break
-        reach = reach * 1.5 if beyond else reach / 3
+        reach = reach * _GROWTH if beyond else reach / 3
     return float(top), float(centre[0])
 
 
 def _distinct(lines: Array) -> Array:
     """Sorted, without lines so close to the one before that round-off would decide which is higher."""
     lines = np.unique(lines)
-    return np.r_[lines[:-1][np.diff(lines) > 1e-10], 1.0]
+    return np.r_[lines[:-1][np.diff(lines) > _RESOLUTION], 1.0]

@@ -14,6 +14,14 @@ from fe_cases.fd.features import breaks
 
 HAIR = 1e-13  # so far from a break, a formula is safely on one side
 _SLOPE = np.array([-25, 48, -36, 16, -3]) / 12  # a one-sided difference of fourth order
+_SHARES = np.linspace(0.013, 0.99, 64)  # of an arm, for the size of its data: off its ends and off round numbers
+_NEAR, _GROWING = 1e-10, 0.1  # data are unbounded if from this far to a hair they grow by this share of their size
+_STEP, _FINER = 5e-4, 16  # of an arm, for its slope; a second step, so many times shorter, shows the error
+_STEEPER = (1.2, 1e-6)  # a slope is unbounded if that step raises it by this factor, and this share of size / length
+_SLOPE_NOISE = 3e-11  # of size / length: the round-off of the shorter difference
+_MISMATCH = 1e-9  # of the size: limits that differ by less agree
+_STEEP_MISMATCH = 1e-3  # an infinite slope, as of a square root, leaves a gap between the limits that is no jump
+_AT_CUSP = 1e-7  # of the size: about what a square root makes of the round-off in its place
 
 
 @dataclass(frozen=True)
@@ -110,9 +118,9 @@ class _Arm:
 
 def _arm(problem: Duct, side: Side, start: float, stop: float) -> _Arm:
     way, length = np.sign(stop - start), abs(stop - start)
-    size = float(np.abs(side(start + (stop - start) * np.linspace(0.013, 0.99, 64))).max())
-    near, nearest = side(start + way * np.array([min(1e-10, length / 2), HAIR]))
-    unbounded = abs(nearest) - abs(near) > 0.1 * size > 0
+    size = float(np.abs(side(start + (stop - start) * _SHARES)).max())
+    near, nearest = side(start + way * np.array([min(_NEAR, length / 2), HAIR]))
+    unbounded = abs(nearest) - abs(near) > _GROWING * size > 0
     if not side.held:
         coefficient = 1 if side.across else problem.aspect**2
         slope, doubt = side.end * nearest / coefficient, abs(nearest - near) / 4 / coefficient
@@ -121,23 +129,23 @@ def _arm(problem: Duct, side: Side, start: float, stop: float) -> _Arm:
         raise InputError(f"{side.key}: the expression grows without bound at {place(side.points(start))}")
     limit = float(side.unchecked(np.array(start)))
     value = limit if abs(limit - nearest) <= abs(near - nearest) else nearest
-    step = way * 5e-4 * length
-    coarse, fine = (_SLOPE @ side(start + way * HAIR + h * np.arange(5)) / h for h in (step, step / 16))
-    steep = abs(fine) - 1.2 * abs(coarse) > 1e-6 * size / length
-    return _Arm(value, 1 - side.across, fine, abs(fine - coarse) + 3e-11 * size / length, size, steep)
+    step = way * _STEP * length
+    coarse, fine = (_SLOPE @ side(start + way * HAIR + h * np.arange(5)) / h for h in (step, step / _FINER))
+    steep = abs(fine) - _STEEPER[0] * abs(coarse) > _STEEPER[1] * size / length
+    return _Arm(value, 1 - side.across, fine, abs(fine - coarse) + _SLOPE_NOISE * size / length, size, steep)
 
 
 def _joint(point: Array, arms: list[_Arm]) -> Joint:
     a, b = arms
     size, doubt = max(a.size, b.size), a.doubt + b.doubt
     values = [arm.value for arm in arms if not np.isnan(arm.value)] or [np.nan]
-    # An infinite slope, as of a square root, leaves a gap between the limits that is no jump.
-    jumps = bool(np.ptp(values) > (1e-3 if a.steep or b.steep else 1e-9) * size + 4 * HAIR * abs(a.slope - b.slope))
-    misfit = a.axis == b.axis and abs(a.slope - b.slope) > doubt + 1e-9 * size
+    mismatch = _STEEP_MISMATCH if a.steep or b.steep else _MISMATCH
+    jumps = bool(np.ptp(values) > mismatch * size + 4 * HAIR * abs(a.slope - b.slope))
+    misfit = a.axis == b.axis and abs(a.slope - b.slope) > doubt + _MISMATCH * size
     gradient = np.full(2, np.nan)
     gradient[[a.axis, b.axis]] = a.slope, b.slope
     cusp = (a.steep or b.steep) and np.abs(point).min() < 1  # whose place is known only to round-off
-    gap = float(np.ptp(values)) + HAIR * (abs(a.slope) + abs(b.slope)) + 1e-7 * size * cusp
+    gap = float(np.ptp(values)) + HAIR * (abs(a.slope) + abs(b.slope)) + _AT_CUSP * size * cusp
     return Joint(point, float(np.mean(values)), gradient, (gap, doubt), jumps, jumps or misfit or a.steep or b.steep)
 
 

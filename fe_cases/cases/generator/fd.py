@@ -20,6 +20,7 @@ from fe_cases.core.method import Level, Outcome
 from fe_cases.fd.grids import one_sided, running_integral, second_difference
 
 ORDER = 1  # the square-root singularities at the tips allow no more
+_PIVOT = 0.01  # of a column's largest entry: a diagonal this large is kept, and with it the sparse ordering
 
 
 def solve(problem: Generator, level: Level, previous: Outcome | None) -> Outcome:
@@ -30,7 +31,7 @@ def solve(problem: Generator, level: Level, previous: Outcome | None) -> Outcome
     doubled = g.vane & (g.y > 0)
     above[doubled] = below.size + np.arange(doubled.sum())
     matrix, loads = _equations(g, below, above, field)
-    psi, phi0 = splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.01).solve(loads).T
+    psi, phi0 = splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=_PIVOT).solve(loads).T
 
     conductance = -_electrode_current(g, psi[below], psi[above], 0 * field)
     current = _electrode_current(g, phi0[below], phi0[above], field)

@@ -13,6 +13,10 @@ from fe_cases.fd.grids import halved, stretched
 
 _BYTES = 2200  # for each unknown of a sparse LU factorisation
 _SPACING = 0.12  # at a tip with nothing near it
+_GROWTH = (0.4, 0.6)  # of the spacing with the distance from a tip, in x and in y
+_ONE_STEP = 1.001  # a little over, so that a gap of one step gets one cell
+_SUDDEN = 1e-7  # an e-folding length under which the field's fall is a step to the grid
+_FAR_CELLS = 50  # along a long channel, where far from the tips little changes
 
 
 @dataclass(frozen=True)
@@ -76,13 +80,13 @@ def _fitted(problem: Generator) -> tuple[Array, Array]:
     steps = np.minimum(np.minimum(np.r_[1, bands], np.r_[bands, 1]) / 3, _SPACING)
     # Equal steps on both sides of a vane: else its tips leak current, and the order falls to a half.
     breaks = np.sort(np.r_[heights, (heights + steps)[:-1], (heights - steps)[1:]])
-    y = stretched(breaks, 1.001 * np.repeat(steps, 3)[1:-1], 0.6, 2 * _SPACING)
+    y = stretched(breaks, _ONE_STEP * np.repeat(steps, 3)[1:-1], _GROWTH[1], 2 * _SPACING)
 
     tips = np.unique([0, problem.electrode, problem.length, *(x for vane in vanes for x in vane[:2])])
     spacings = np.minimum(np.minimum(np.r_[1, np.diff(tips)], np.r_[np.diff(tips), 1]) / 2, _SPACING)
     for left, right, height in [*vanes, (problem.electrode, problem.electrode, 1)]:
         at = np.searchsorted(tips, [left, right])
         spacings[at] = np.minimum(spacings[at], steps[np.searchsorted(heights, height)])
-    if problem.efold > 1e-7:
+    if problem.efold > _SUDDEN:
         spacings = np.where(tips == problem.electrode, np.minimum(spacings, problem.efold / 2), spacings)
-    return stretched(tips, spacings, 0.4, max(1.0, problem.length / 50)), y
+    return stretched(tips, spacings, _GROWTH[0], max(1.0, problem.length / _FAR_CELLS)), y

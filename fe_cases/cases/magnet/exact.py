@@ -22,6 +22,7 @@ from fe_cases.geometry.curves import Arc
 from fe_cases.geometry.shapes import xy
 
 _REFUSAL = "the closed forms are for linear iron in a background field, {}; use the method fem"
+_ROUND_OFF = 4e-15  # for each ring, and more in a thin one, whose two terms nearly cancel
 
 
 def solve(problem: Magnet, level: Level, previous: Outcome | None) -> Outcome:
@@ -45,7 +46,7 @@ def solve(problem: Magnet, level: Level, previous: Outcome | None) -> Outcome:
         harmonics=harmonics(layout, evaluate),
         pulls=pulls,
         energy=0.0,  # finite only with no field at all
-        noise=4e-15 * len(scales) / thinnest,
+        noise=_ROUND_OFF * len(scales) / thinnest,
     )
     return report.outcome(layout, found, previous, ring_fields(layout, oval, scales, evaluate))
 

@@ -27,6 +27,12 @@ from fe_cases.geometry.shapes import xy
 _BYTES = 5000  # for each node
 _RAYS = 16  # of the coarsest grid
 _AIR = 1.25  # the outer circle over the last interface
+_DENSE = 20  # entries of the boundary's dense matrix that are counted as one node
+_NEWTON_STEPS = 200  # many, as the line search cuts them short at the knee of a B-H curve
+_LAST_STEP, _LEFT = 1e-9, 1e-11  # relative: the step that ends the iteration, and the error that it leaves
+_OVERSHOOT = 0.1  # of the energy's first slope along a step: if it ends rising faster, the step is shortened
+_SEARCH = 0.05  # the tolerance of that search, which is loose since the next step corrects it
+_BATCH = 1_000_000  # points times rays that are interpolated at once, which bounds the memory
 
 
 @dataclass(frozen=True)
@@ -58,7 +64,7 @@ def solve(problem: Magnet, level: Level, previous: Outcome | None) -> Outcome:
         harmonics=harmonics(layout, evaluate),
         pulls=ring_pulls(layout, rings, evaluate),
         energy=float(np.sum(grid.weights * materials.energy(regions, g)) + beyond),
-        noise=1e-11,  # what the last step leaves
+        noise=_LEFT,
         iron={k: (norm(g[regions == k]).ravel(), grid.weights[regions == k].ravel()) for k in iron},
     )
     fields = ring_fields(layout, Arc(xy(rings.center), (1, 1)), rings.radii, evaluate)
@@ -82,7 +88,7 @@ def _grid(problem: Magnet, rings: Rings, splits: int) -> tuple[PolarGrid, Array]
         circles, rays = problem.fd.grid
         steps = np.maximum(np.round(steps * circles / steps.sum()), 2)
     steps, rays = steps * 2**splits, rays * 2**splits
-    limits.require_room(rays * (steps.sum() + rays / 20), _BYTES)
+    limits.require_room(rays * (steps.sum() + rays / _DENSE), _BYTES)
     counts = steps.astype(int)
     layers = [np.geomspace(*ends, count + 1)[1:] for ends, count in zip(pairwise(edges), counts[1:], strict=True)]
     return PolarGrid(np.concatenate([np.linspace(0, edges[0], counts[0] + 1), *layers]), rays), np.cumsum(counts)[:-1]
@@ -103,14 +109,14 @@ def _potential(layout: Layout, equations: OpenGrid, regions: Array, u: Array) ->
         return float(residual(u + share * step)[: -grid.rays] @ step[: -grid.rays])
 
     u = equations.closed(u, source)
-    for _ in range(200):
+    for _ in range(_NEWTON_STEPS):
         g = grid.gradients(u)
         step = equations.solve(grid.matrix(materials.tangent(regions, g)), -residual(u))
-        if np.abs(step).max() <= 1e-9 * np.abs(u).max():
+        if np.abs(step).max() <= _LAST_STEP * np.abs(u).max():
             return u + step, grid.gradients(u + step)
         first, last = slope(0, u, step), slope(1, u, step)
-        u = u + step * (brentq(slope, 0, 1, (u, step), rtol=0.05) if first < 0 < last + 0.1 * first else 1)
-    raise SolveError("Newton's method did not settle in 200 steps")
+        u = u + step * (brentq(slope, 0, 1, (u, step), rtol=_SEARCH) if first < 0 < last + _OVERSHOOT * first else 1)
+    raise SolveError(f"Newton's method did not settle in {_NEWTON_STEPS} steps")
 
 
 def _evaluate(state: Relaxed, points: Array) -> tuple[Array, Array]:
@@ -118,7 +124,7 @@ def _evaluate(state: Relaxed, points: Array) -> tuple[Array, Array]:
     grid, materials, points = state.grid, state.layout.materials, points - state.rings.center
     values, gradients = np.zeros(len(points)), np.zeros(points.shape)
     inside = norm(points) <= grid.radii[-1]
-    for batch in np.array_split(np.flatnonzero(inside), 1 + len(points) * grid.rays // 1_000_000):
+    for batch in np.array_split(np.flatnonzero(inside), 1 + len(points) * grid.rays // _BATCH):
         values[batch], gradients[batch] = grid.interpolated(state.modes, state.breaks, points[batch])
     z, far = points[~inside] @ [1, 1j], materials.background @ [1, -1j]
     w, strength, series = grid.radii[-1] / z, materials.net_current / (2 * math.pi), state.modes[-1].conj()

@@ -14,6 +14,8 @@ from fe_cases.cases.magnet.steel import Steel, table_of
 from fe_cases.core.arrays import TINY, Array, clockwise, dot, norm
 from fe_cases.core.constants import MU0
 
+_ROUND_OFF = 1e-13  # of the sum of the currents' magnitudes
+
 
 class Materials:
     """By region. The number after the last region's is that of the air. A is in tesla times the unit of length."""
@@ -36,7 +38,7 @@ class Materials:
     def net_current(self) -> float:
         """Zero where the currents cancel to their rounding."""
         net = float(self.currents.sum())
-        return net if abs(net) > 1e-13 * np.abs(self.currents).sum() else 0.0
+        return net if abs(net) > _ROUND_OFF * np.abs(self.currents).sum() else 0.0
 
     def reluctivities(self, regions: Array, g: Array) -> tuple[Array, Array]:
         """Relative to the vacuum's: across the field, and along it."""

@@ -18,6 +18,7 @@ from fe_cases.geometry.curves import Arc
 
 _PATIENCE = 20  # rounds, each of a sweep for every two lines of the grid
 _CLOSE = 1e-3
+_SLOWEST_MODE = 5  # over the lines of the grid: it stands for pi / n in Young's omega for a square
 
 
 class OpenGrid:
@@ -50,7 +51,7 @@ class OpenGrid:
     def _relaxed(self, rows: Any, load: Array) -> Array | None:
         grid, count = self.grid, rows.shape[0]
         lines = len(grid.radii) + grid.rays
-        relaxation, u, omega = Relaxation(rows), np.zeros(len(load)), 2 / (1 + math.sin(5 / lines))
+        relaxation, u, omega = Relaxation(rows), np.zeros(len(load)), 2 / (1 + math.sin(_SLOWEST_MODE / lines))
         # Sweeps hardly move the level of air that iron encloses. Shifting whole circles to fit Ampere's law does.
         circles = csr_array((np.ones(count), (np.arange(count), (np.arange(count) + grid.rays - 1) // grid.rays)))
         ampere = splu((circles.T @ rows[:, :count] @ circles).tocsc())

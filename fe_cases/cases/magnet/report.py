@@ -16,6 +16,9 @@ from fe_cases.core.method import Outcome, Value
 from fe_cases.core.table import Table
 
 _CORNERS = 1e-3  # the share of a region's area that the peaks at its corners may take
+_MOST_WARNINGS = 5  # of probes on corners
+_STEADY = 0.01  # of a field: the change between levels under which it holds still
+_ROUND_OFF = 1e-13  # of the typical field: a weaker one is zero, however still it holds
 
 
 @dataclass(frozen=True)
@@ -52,7 +55,7 @@ def outcome(
 ) -> Outcome:
     values = _values(layout, found, previous.values if previous else {}, exact=not unknowns)
     warnings, notes, rows = list(layout.warnings), list(layout.notes), []
-    for probe in np.reshape(layout.problem.probes, (-1, 2))[np.isnan(found.gradients[:, 0])][:5]:
+    for probe in np.reshape(layout.problem.probes, (-1, 2))[np.isnan(found.gradients[:, 0])][:_MOST_WARNINGS]:
         warnings.append(f"the probe at {place(probe)} is on a corner, where B has no finite value; move it a little")
     if not values:
         values = {"energy": Value(np.nan, unit="J/m")}
@@ -78,8 +81,8 @@ def _values(layout: Layout, found: Findings, before: dict[str, Value], exact: bo
         """A weak field that holds still from level to level is no zero: inside a shield it is judged by itself."""
         size = float(np.nanmax(np.abs(now), initial=0.0))
         earlier = np.array([before[name].value for name in names if name in before])
-        steady = exact or (earlier.size and np.nanmax(np.abs(now - earlier), initial=0.0) < 0.01 * size)
-        return size if steady and size > 1e-13 * found.typical else found.typical
+        steady = exact or (earlier.size and np.nanmax(np.abs(now - earlier), initial=0.0) < _STEADY * size)
+        return size if steady and size > _ROUND_OFF * found.typical else found.typical
 
     def value(number: Any, size: float, unit: str, *labels: tuple[str, ...], jitter: Any = 0.0) -> Value:
         return Value(number, size, unit, labels, found.noise * size + jitter)

@@ -17,6 +17,10 @@ from fe_cases.geometry.curves import Arc
 type Evaluate = Callable[[Array], tuple[Array, Array]]  # A [point] and its gradient at points [point, 2]
 
 _HAIR = 1e-13  # of a radius: enough to be on one side of it
+_CONCENTRIC = 1e-14  # of the extent: round-off only, as these methods would not see an offset
+_BORE_SAMPLES = (256, 20)  # round the bore, and more for each multipole, so that higher ones do not alias
+_STRESS_SAMPLES = 1024  # round a circle, where the trapezoid rule converges exponentially
+_INSET = 1e-9  # of a radius, so that each layer of a field is read on its own side of an interface
 
 
 @dataclass(frozen=True)
@@ -33,7 +37,10 @@ def rings_of(layout: Layout) -> Rings | None:
     arcs = [curve for curve in layout.curves if isinstance(curve, Arc) and curve.axes[0] == curve.axes[1]]
     if not layout.curves:
         return Rings(layout.samples.mean(axis=0), np.array([layout.extent / 2]), np.array([layout.materials.air]))
-    if len(arcs) < len(layout.curves) or np.ptp([arc.center for arc in arcs], axis=0).max() > 1e-14 * layout.extent:
+    if (
+        len(arcs) < len(layout.curves)
+        or np.ptp([arc.center for arc in arcs], axis=0).max() > _CONCENTRIC * layout.extent
+    ):
         return None
     center, radii = np.array(arcs[0].center), np.unique([arc.axes[0] for arc in arcs])
     return Rings(center, radii, layout.paint(center + pair((radii + np.r_[0, radii[:-1]]) / 2, 0.0)))
@@ -44,7 +51,8 @@ def harmonics(layout: Layout, evaluate: Evaluate) -> Array:
     if not (layout.bore and layout.problem.multipoles):
         return np.zeros(0)
     count = layout.problem.multipoles.count
-    points = layout.bore.at(np.arange(256 + 20 * count) / (256 + 20 * count))
+    samples = _BORE_SAMPLES[0] + _BORE_SAMPLES[1] * count
+    points = layout.bore.at(np.arange(samples) / samples)
     slopes = dot(evaluate(points)[1], -clockwise(points - layout.bore.center))
     return 2 * np.fft.rfft(slopes)[1 : count + 1] / (1j * np.arange(1, count + 1) * len(points))
 
@@ -62,7 +70,7 @@ def ring_pulls(layout: Layout, rings: Rings, evaluate: Evaluate) -> dict[str, Ar
     return pulls
 
 
-def pull_within(center: Array, radius: float, evaluate: Evaluate, count: int = 1024) -> Array:
+def pull_within(center: Array, radius: float, evaluate: Evaluate, count: int = _STRESS_SAMPLES) -> Array:
     """On all that lies inside a circle."""
     angles = 2 * np.pi * np.arange(count) / count
     normals = pair(np.cos(angles), np.sin(angles))
@@ -80,7 +88,7 @@ def on_ovals(layout: Layout, oval: Arc, scales: Sequence[float], evaluate: Evalu
     """The solution between each two multiples of an ellipse."""
     pieces = []
     for inner, outer in pairwise(scales):
-        points = _scaled(oval, np.linspace(inner * (1 + 1e-9), outer * (1 - 1e-9), 41))
+        points = _scaled(oval, np.linspace(inner * (1 + _INSET), outer * (1 - _INSET), 41))
         values, gradients = evaluate(points.reshape(-1, 2))
         regions = np.repeat(layout.paint(points[20, :1]), len(points))
         arrays = report.shown(layout, regions, values.reshape(points.shape[:2]), gradients.reshape(points.shape))

@@ -16,6 +16,7 @@ from fe_cases.formats.output import FORMAT
 from fe_cases.studies.verify.verdicts import AGREES, MISS, NOT_JUDGED, Paper, margin, verdict
 
 _METHODS = ("exact", "fem", "fd")
+_MOST_NAMED = 5  # misses in a case's warning: the table has them all
 
 
 @dataclass(frozen=True, repr=False)
@@ -35,7 +36,9 @@ class Verification(Study):
         found = []
         for case, paper in self.papers.items():
             if missed := [claim.label for claim in paper.claims if verdict(claim) == MISS]:
-                found.append(f"{case} misses {'; '.join(missed[:5])}{' and more' if len(missed) > 5 else ''}")
+                found.append(
+                    f"{case} misses {'; '.join(missed[:_MOST_NAMED])}{' and more' if len(missed) > _MOST_NAMED else ''}"
+                )
             if paper.failure or not paper.claims:
                 found.append(f"{case} could not be computed in full: {paper.failure or 'it has no numbers'}")
         return tuple(found)

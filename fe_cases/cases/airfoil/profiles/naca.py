@@ -73,7 +73,7 @@ def _four(digits: str) -> tuple[float, Polynomial, Polynomial]:
     camber, joint = int(digits[0]) / 100, int(digits[1]) / 10
     if camber and not joint:
         raise InputError(f"NACA {digits} has its camber at the very nose; make the second digit 1 or more")
-    joint = joint if camber else 0.3
+    joint = joint if camber else 0.3  # with no camber, any place serves
     off = Polynomial([-joint, 1])
     return joint, camber * (1 - (off / joint) ** 2), camber * (1 - (off / (1 - joint)) ** 2)
 

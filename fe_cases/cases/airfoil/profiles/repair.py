@@ -15,6 +15,13 @@ _BLUNT, _OPEN = 0.03, 0.4  # the gaps past which come a warning and a refusal
 _WEDGE = 1e-3  # radians: the least angle between the two sides, as seen from the edge
 _MOST_REPAIR = 3e-3
 _REACHES = np.geomspace(1e-6, 0.5, 300)
+_PARTINGS = 8  # tries, as the spline through the moved points may still cross
+_SPIKE = 0.01  # a longer step that is taken back is no slip, but a part with no thickness
+_BACK = 0.02  # the hindmost part, in which the trailing edge is looked for
+_EDGE_TURN, _NO_TURN = 120, 15  # degrees: a chain turns by more at a trailing edge, and by less along a side
+_ONE_SHORT = (0.1, 2)  # of the steps beside it: the gap that one missing point leaves
+_ACROSS, _BASE_TURN = 0.3, 45  # a flat back: its greatest cosine with the chord, and the least turn at its end
+_MOST_NAMED = 5  # corners in a note
 
 
 def section_through(listed: Array, remarks: Remarks) -> Contour:
@@ -29,8 +36,8 @@ def section_through(listed: Array, remarks: Remarks) -> Contour:
     points = _closed(_without_base(points if polygons.area(points) > 0 else points[::-1]), remarks)
     corners = corners_of(points)
     if len(corners):
-        where = ", ".join(place(corner + listed[0]) for corner in points[corners[:5]])
-        remarks.notes.append(f"corners are kept sharp at {where}{', ...' if len(corners) > 5 else ''}")
+        where = ", ".join(place(corner + listed[0]) for corner in points[corners[:_MOST_NAMED]])
+        remarks.notes.append(f"corners are kept sharp at {where}{', ...' if len(corners) > _MOST_NAMED else ''}")
     contour = through(_parted(points, corners, remarks), corners)
     if (contact := polygons.self_contact(contour.polygon)) is not None:
         raise InputError(
@@ -48,7 +55,7 @@ def _distinct(points: Array, remarks: Remarks) -> Array:
         remarks.notes.append(f"repeated points are left out: {np.sum(~new)}")
     points = points[new]
     spikes = 1 + np.flatnonzero(norm(points[2:] - points[:-2]) <= same)
-    spikes = spikes[norm(points[spikes] - points[spikes - 1]) < 0.01 * np.ptp(points, axis=0).max()]
+    spikes = spikes[norm(points[spikes] - points[spikes - 1]) < _SPIKE * np.ptp(points, axis=0).max()]
     if len(spikes):
         remarks.warnings.append(f"points from which the contour turns straight back are left out: {len(spikes)}")
     points = np.delete(points, [*spikes, *(spikes + 1)], axis=0)
@@ -65,12 +72,12 @@ def _from_the_edge(points: Array, remarks: Remarks) -> Array:
     closed = gap <= _SAME * np.ptp(points, axis=0).max()
     loop = points[:-1] if closed else points
     turn = np.abs(turns(np.concatenate([loop[-1:], loop, loop[:1]])))[1:-1]
-    back = loop[:, 0] > loop[:, 0].max() - 0.02 * np.ptp(loop[:, 0])
+    back = loop[:, 0] > loop[:, 0].max() - _BACK * np.ptp(loop[:, 0])
     edge, ends = int(np.argmax(np.where(back, turn, -1))), turn[[0] if closed else [0, -1]]
     step = norm(points[[1, -2]] - points[[0, -1]]).max()
-    if not (back[0] or back[-1] or ends.sum() > max(turn[edge], 120)):
+    if not (back[0] or back[-1] or ends.sum() > max(turn[edge], _EDGE_TURN)):
         remarks.notes.append("the points do not start at the trailing edge, which is taken to be at the right")
-    elif ends.max() > 120 and ends.min() < 15 and 0.1 * step < gap < 2 * step:  # one side stops a point short
+    elif ends.max() > _EDGE_TURN and ends.min() < _NO_TURN and _ONE_SHORT[0] * step < gap < _ONE_SHORT[1] * step:
         edge = -int(ends.argmax())
         remarks.notes.append("the trailing edge is listed once, and the contour is closed to it")
     else:
@@ -84,8 +91,8 @@ def _without_base(points: Array) -> Array:
     chord = points[norm(points - edge).argmax()] - edge
     for _ in range(2):
         steps = np.diff(points, axis=0)
-        corner = int(np.argmin(np.abs(dot(steps, chord)) < 0.3 * norm(steps) * norm(chord)))
-        points = (points[corner:] if abs(turns(points)[corner]) > 45 else points)[::-1]
+        corner = int(np.argmin(np.abs(dot(steps, chord)) < _ACROSS * norm(steps) * norm(chord)))
+        points = (points[corner:] if abs(turns(points)[corner]) > _BASE_TURN else points)[::-1]
     return points
 
 
@@ -112,7 +119,7 @@ def _parted(points: Array, corners: Array, remarks: Remarks) -> Array:
     nose = int(np.abs(z).argmax())
     chord, sides = abs(z[nose]), np.sign(np.arange(len(z)) - nose)
     moved = points
-    for _ in range(8):
+    for _ in range(_PARTINGS):
         upper, lower = through(moved, corners).bearings(chord * _REACHES)
         lacking = _WEDGE - ((lower - upper + np.pi) % (2 * np.pi) - np.pi)
         lacking[lacking > 1] = 0  # a rounded edge, not a crossed one

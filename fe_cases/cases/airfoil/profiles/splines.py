@@ -9,6 +9,10 @@ from fe_cases.geometry.contours import Contour
 from fe_cases.geometry.curves import Curve, Segment
 from fe_cases.geometry.shapes import xy
 
+_NOSE = 0.98  # of the greatest distance from the trailing edge: the nose lies beyond
+_CORNER, _SURE_CORNER = 25, 60  # degrees: the least turn at a corner, and one that is always a corner off the nose
+_STANDS_OUT = (25, 5)  # a corner's turn over its neighbours': on the nose, which bends sharply anyway, and elsewhere
+
 
 class Spline:
     straight = False
@@ -35,8 +39,9 @@ def corners_of(points: Array) -> Array:
     turn = np.abs(turns(points))
     beside = np.maximum(np.roll(turn, 1), np.roll(turn, -1))
     reach = norm(points - points[0])
-    nose = reach > 0.98 * reach.max()
-    return np.flatnonzero((turn > 25) & (turn > np.where(nose, 25, 5) * beside) | (turn > 60) & ~nose)
+    nose = reach > _NOSE * reach.max()
+    stands_out = turn > np.where(nose, *_STANDS_OUT) * beside
+    return np.flatnonzero((turn > _CORNER) & stands_out | (turn > _SURE_CORNER) & ~nose)
 
 
 def through(points: Array, corners: Array) -> Contour:
