@@ -186,5 +186,5 @@ def _applied(
         lambda variables: 1.0 * function(*(term._term(variables) for term in terms)),
         frozenset().union(*(term.uses for term in terms)),
         (*(old for term in terms for old in term.switches), *(new for new in switches if new.uses))[:_SWITCHES],
-        tuple(_applied(function, chosen) for chosen in product(*choices)) if 1 < count <= _BRANCHES else (),
+        tuple(_applied(function, branches) for branches in product(*choices)) if 1 < count <= _BRANCHES else (),
     )

@@ -38,7 +38,7 @@ def _weights(
     i, j = (np.clip(np.searchsorted(at, p)[:, None] - 1 + _WINDOW, 0, len(at) - 1) for at, p in axes)
     window = (i[:, :, None], j[:, None, :])
     nodes, cut = grid.points[window], grid.cut[window]
-    seen = _seen(numbers[window] >= 0, cut, dot(nodes - feet[:, None, None], normals[:, None, None]))
+    seen = _visible_nodes(numbers[window] >= 0, cut, dot(nodes - feet[:, None, None], normals[:, None, None]))
 
     # Each node, then the ends of its arms. They count for less the more lines lie between them and the point.
     places = np.concatenate([nodes[..., None, :], nodes[..., None, :] + grid.arms[window][..., None] * STEPS], axis=-2)
@@ -59,7 +59,7 @@ def _weights(
     return np.where(seen, numbers[window], -1).reshape(count, width**2), weights
 
 
-def _seen(known: Array, cut: Array, heights: Array) -> Array:
+def _visible_nodes(known: Array, cut: Array, heights: Array) -> Array:
     """The nodes that whole arms join to the corner of the point's cell that stands highest above the wall."""
     own = np.isin(_WINDOW, [0, 1])
     ranks = np.where(known, heights + 4 * np.abs(heights).max(initial=0.0) * (own[:, None] & own), -np.inf)

@@ -18,7 +18,7 @@ from scipy.linalg import eigvalsh_tridiagonal
 
 from fe_cases.core.arrays import TINY, Array
 from fe_cases.fd.compiled import compiled
-from fe_cases.fd.sor import Held, Sor
+from fe_cases.fd.sor import DirichletEnds, Sor
 
 _LEAST_EIGENVALUE = 1e-16  # round-off can give 0 or less, for which omega would not be under 2
 
@@ -26,7 +26,9 @@ _LEAST_EIGENVALUE = 1e-16  # round-off can give 0 or less, for which omega would
 class LineSor(Sor):
     """`load` and `u` are indexed [i, j], and `u` starts at zero."""
 
-    def __init__(self, load: Array, lines: tuple[Array, Array], held: tuple[Held, Held], bilinear: bool) -> None:
+    def __init__(
+        self, load: Array, lines: tuple[Array, Array], held: tuple[DirichletEnds, DirichletEnds], bilinear: bool
+    ) -> None:
         x, y = (_Axis.of(*axis, bilinear) for axis in zip(lines, held, strict=True))
         if turned := _slowest(y, x) > _slowest(x, y):
             x, y, load = y, x, load.T
@@ -47,7 +49,7 @@ class _Axis:
     free: slice
 
     @classmethod
-    def of(cls, lines: Array, held: Held, bilinear: bool) -> Self:
+    def of(cls, lines: Array, held: DirichletEnds, bilinear: bool) -> Self:
         h, share = np.diff(lines), bilinear / 6
         free = slice(int(held[0]), len(lines) - held[1])
         return cls(_bands(1 / h, -1 / h), _bands((0.5 - share) * h, share * h), free)

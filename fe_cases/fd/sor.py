@@ -18,7 +18,7 @@ import numpy as np
 from fe_cases.core.arrays import Array
 from fe_cases.fd.compiled import compiled
 
-type Held = tuple[bool, bool]  # the two ends of an axis
+type DirichletEnds = tuple[bool, bool]  # whether each end of an axis holds a value
 
 
 class Sor:
@@ -50,7 +50,9 @@ class Sor:
 class PointSor(Sor):
     """`f` and `u` are indexed [i, j], and `u` starts at zero."""
 
-    def __init__(self, f: Array, spacings: tuple[float, float], held: tuple[Held, Held], bilinear: bool) -> None:
+    def __init__(
+        self, f: Array, spacings: tuple[float, float], held: tuple[DirichletEnds, DirichletEnds], bilinear: bool
+    ) -> None:
         # The lines run along the stronger coupling: across it, the nine-point sweep is slow.
         if turned := spacings[0] < spacings[1]:
             f, spacings, held = f.T, spacings[::-1], held[::-1]

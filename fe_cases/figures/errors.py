@@ -17,22 +17,24 @@ _MARKERS = "osD^vP*X"
 _IN_SIGHT = 30  # the reference's error is drawn unless it is so many times under every curve
 
 
-def error_plots(quantities: Mapping[str, Runs], doubts: Mapping[str, float]) -> dict[str, Figure]:
-    """One figure a quantity. `doubts` has the reference's own error of each number."""
+def error_plots(quantities: Mapping[str, Runs], reference_errors: Mapping[str, float]) -> dict[str, Figure]:
+    """One figure a quantity. `reference_errors` has the reference's own error of each number."""
     figures: dict[str, Figure] = {}
     for file, name in file_names(list(quantities)[:FIGURES]).items():
         runs = quantities[name]
         graded = [run[0]["size"] is None for numbers in runs.values() for run in numbers.values()]
         panels = [*(["size"] if not all(graded) else []), *(["degree"] if any(graded) else []), "unknowns", "seconds"]
         size = (9.5, 7.0) if len(panels) == 4 else (10.5, 4.0)
-        figures[f"convergence-{file}"] = Drawing(f"Convergence of {name}", partial(_draw, runs, doubts, panels), size)
+        figures[f"convergence-{file}"] = Drawing(
+            f"Convergence of {name}", partial(_draw, runs, reference_errors, panels), size
+        )
     return figures
 
 
-def _draw(runs: Runs, doubts: Mapping[str, float], panels: list[str], figure: Any) -> None:
+def _draw(runs: Runs, reference_errors: Mapping[str, float], panels: list[str], figure: Any) -> None:
     grid = figure.subplots(*((2, 2) if len(panels) == 4 else (1, 3)), sharey=True, squeeze=False)
     labels = {label for numbers in runs.values() for label in numbers}
-    known = [doubts[label] for label in labels if np.isfinite(doubts.get(label, np.nan))]
+    known = [reference_errors[label] for label in labels if np.isfinite(reference_errors.get(label, np.nan))]
     handles, lowest = {}, np.inf
     for n, (sequence, numbers) in enumerate(runs.items()):
         rows = next(iter(numbers.values()))

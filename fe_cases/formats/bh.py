@@ -11,7 +11,7 @@ from fe_cases.core import limits
 from fe_cases.core.arrays import Array
 from fe_cases.core.constants import MU0
 from fe_cases.core.errors import InputError
-from fe_cases.formats.bh_blocks import Block, blocks_of, columns_of, places_of, slip
+from fe_cases.formats.bh_blocks import Block, blocks_of, columns_of, mistyped_row, places_of
 from fe_cases.formats.bh_header import TESLAS, Column, column, other_unit
 from fe_cases.formats.text import Row, number, read_rows
 
@@ -52,8 +52,8 @@ def _read(rows: list[Row], given: Sequence[str] | None, name: str) -> BhTable:
     block = next((block for block in tables if places_of(columns_of(block))), tables[0])
     if len(block.rows) > limits.POINTS:
         raise InputError(f"its {len(block.rows):,} rows are past the limit of {limits.POINTS:,}; keep fewer")
-    places, strength, flux = _chosen(block, given)
-    if row := slip(blocks, block, places):
+    places, strength, flux = _select_columns(block, given)
+    if row := mistyped_row(blocks, block, places):
         raise InputError(f"line {row.line}: {row.text!r:.60} is not a row of the table; correct or remove it")
     numbers = np.array([[_number(row, i) for row in block.rows] for i in places])
     h, b = numbers * [[TESLAS[strength.unit or "A/m"]], [TESLAS[flux.unit or "T"]]]
@@ -72,7 +72,7 @@ def _read(rows: list[Row], given: Sequence[str] | None, name: str) -> BhTable:
     return BhTable(*_rising(h, b, block.rows), note + "; its other tables are left out" * (len(tables) > 1))
 
 
-def _chosen(block: Block, given: Sequence[str] | None) -> tuple[tuple[int, int], Column, Column]:
+def _select_columns(block: Block, given: Sequence[str] | None) -> tuple[tuple[int, int], Column, Column]:
     """The places of H and B, and what their headings say. With no headings, H has the larger numbers."""
     columns = columns_of(block) if given is None else [column(heading) for heading in given]
     places = places_of(columns if given else columns[: block.width])

@@ -65,7 +65,7 @@ def places_of(columns: list[Column]) -> tuple[int, int] | None:
     return (h[0], b[0]) if h and b else None
 
 
-def slip(blocks: list[Block], block: Block, places: tuple[int, int]) -> Row | None:
+def mistyped_row(blocks: list[Block], block: Block, places: tuple[int, int]) -> Row | None:
     """A mistyped row that would pass for the start or the end of the table, if there is one."""
     at = blocks.index(block)
     before, after = blocks[max(at - 1, 0) : at], blocks[at + 1 : at + 2]

@@ -83,11 +83,11 @@ def trefftz_of(body: Body) -> Trefftz | None:
 
 def contours_of(body: Body, remarks: Remarks) -> list[tuple[Contour, complex]]:
     """Each contour as seen from a point near it, which keeps its digits however far off it lies, and that point."""
-    own = _listed(body, remarks) if body.file else [_drawn(body, remarks)]
+    own = _from_file(body, remarks) if body.file else [_from_shape(body, remarks)]
     return [(contour.placed(factor_of(body), 0), factor_of(body) * at + complex(*body.move)) for contour, at in own]
 
 
-def _drawn(body: Body, remarks: Remarks) -> tuple[Contour, complex]:
+def _from_shape(body: Body, remarks: Remarks) -> tuple[Contour, complex]:
     if curve := trefftz_of(body):
         return Contour((curve,), trailing=True), 0
     if body.naca:
@@ -110,7 +110,7 @@ def _drawn(body: Body, remarks: Remarks) -> tuple[Contour, complex]:
     return contour, complex(*at)
 
 
-def _listed(body: Body, remarks: Remarks) -> list[tuple[Contour, complex]]:
+def _from_file(body: Body, remarks: Remarks) -> list[tuple[Contour, complex]]:
     path, own = Path(body.file or ""), Remarks()
     first, *others = read_airfoil(path, own)
     blocks = [first]

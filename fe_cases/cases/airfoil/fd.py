@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 
 from fe_cases.cases.airfoil.flows import Flows, far_points, field_arrays, outcome, pushes, weights_of
-from fe_cases.cases.airfoil.kutta import round_the_edge
+from fe_cases.cases.airfoil.kutta import singular_coefficient
 from fe_cases.cases.airfoil.problem import Airfoil
 from fe_cases.cases.airfoil.section import Spots
-from fe_cases.cases.airfoil.streams import Streams, outside, relaxed
+from fe_cases.cases.airfoil.streams import Streams, outside, relax_streams
 from fe_cases.cases.airfoil.views import around, in_triangles, outlines
 from fe_cases.core.arrays import Array, clockwise, pair
 from fe_cases.core.field import Field
@@ -26,7 +26,7 @@ _FITS = ((1, 2), (0.5, 1.4))
 
 def solve(problem: Airfoil, level: Level, previous: Outcome | None) -> Outcome:
     stop = max(_STOP * level.tolerance, _ROUND_OFF)
-    streams = relaxed(problem, level.splits, previous.state if previous else None, stop)
+    streams = relax_streams(problem, level.splits, previous.state if previous else None, stop)
     usual, narrow = (_read_off(problem, streams, disc, reach, _LEFT * stop) for disc, reach in _FITS)
     values = {
         name: replace(v, noise=v.noise + np.abs(np.subtract(v.value, narrow.values[name].value)))
@@ -39,14 +39,14 @@ def _read_off(problem: Airfoil, streams: Streams, disc: float, reach: float, noi
     """With this share of the disc at the trailing edge, and fits that reach over so many lines."""
     section = streams.section
     if (given := section.circulations[0]) is None:
-        singular = round_the_edge(section.contours[0], streams.grid, streams.free, streams.on_grid, disc)
+        singular = singular_coefficient(section.contours[0], streams.grid, streams.free, streams.on_grid, disc)
         circulations = np.r_[-singular[:2] / singular[2], 0]
     else:
         circulations = np.array([0, 0, given])
     mix = np.column_stack([np.eye(3, 2), circulations])
 
-    def inside(spots: Spots, chosen: Array | slice = slice(None)) -> Array:
-        where = spots.points[chosen], spots.feet[chosen], spots.normals[chosen]
+    def inside(spots: Spots, subset: Array | slice = slice(None)) -> Array:
+        where = spots.points[subset], spots.feet[subset], spots.normals[subset]
         _, dx, dy = fitted(streams.grid, streams.numbers, *where, reach)
         return pair(mix @ streams.u @ dy.T, -mix @ streams.u @ dx.T)
 

@@ -23,7 +23,7 @@ _HOOK = 0.2  # over the nodes, which is as h^2: the hook that the grid's own err
 _BACK_OFF = 0.8  # of the radius at each try: gentle, as a larger disc holds more nodes
 
 
-def round_the_edge(contour: Contour, grid: CutGrid, free: Array, psi: Array, share: float) -> Array:
+def singular_coefficient(contour: Contour, grid: CutGrid, free: Array, psi: Array, share: float) -> Array:
     """c_1, but for a common factor, of each of the stream functions [flow, i, j], in this share of the disc."""
     corners, _, angles = contour.joints
     z = to_complex(grid.points[free] - corners[0])

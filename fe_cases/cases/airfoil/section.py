@@ -140,7 +140,7 @@ def laid_out(bodies: Sequence[Body], boundary: Oval | None, probes: Sequence[XY]
     return Section(origin, contours, circulations, oval, spots, chord or length, quarter, precision, remarks)
 
 
-def located(contours: Sequence[Contour], points: Array) -> Spots:
+def project_on_walls(contours: Sequence[Contour], points: Array) -> Spots:
     u, distances = np.swapaxes([contour.nearest(points) for contour in contours], 0, 1)
     body, distance = distances.argmin(axis=0), distances.min(axis=0)
     feet, normals = np.zeros((2, len(points), 2))
@@ -154,7 +154,7 @@ def _onto_walls(
     contours: Sequence[Contour], probes: Array, origin: Array, precision: Precision, remarks: Remarks
 ) -> Spots:
     """A probe that lies inside a body by no more than its rounding is on the surface."""
-    spots = located(contours, probes - origin)
+    spots = project_on_walls(contours, probes - origin)
     roundings = np.array([rounding_of(probe, precision.extent) for probe in probes])
     sizes = np.array([contour.size for contour in contours])[spots.body]
     reach = np.maximum(precision.reach(roundings, clockwise(spots.normals)), _ON_WALL * sizes)

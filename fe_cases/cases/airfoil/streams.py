@@ -21,7 +21,7 @@ from scipy.sparse.linalg import LinearOperator, gmres, splu
 from fe_cases.cases.airfoil.flows import GRADIENTS
 from fe_cases.cases.airfoil.grid import grid, ovals
 from fe_cases.cases.airfoil.problem import Airfoil, section_of
-from fe_cases.cases.airfoil.section import Section, Spots, located
+from fe_cases.cases.airfoil.section import Section, Spots, project_on_walls
 from fe_cases.core.arrays import Array, norm, pair
 from fe_cases.core.errors import InputError, SolveError
 from fe_cases.fd.cut_cells import STEPS, CutGrid, laplacian
@@ -57,12 +57,12 @@ class Streams:
         return np.where(self.numbers >= 0, self.u[:, self.numbers], 0.0)
 
 
-def relaxed(problem: Airfoil, splits: int, before: Streams | None, stop: float) -> Streams:
+def relax_streams(problem: Airfoil, splits: int, before: Streams | None, stop: float) -> Streams:
     section = before.section if before else section_of(problem)
     if (bodies := len(section.contours)) > 1:
         raise InputError(f"the paper's method is for one body, and here are {bodies}; use the method fem")
     inner, outer = ovals(section)
-    ring = before.ring if before else located(section.contours, inner.at(np.arange(_RING) / _RING))
+    ring = before.ring if before else project_on_walls(section.contours, inner.at(np.arange(_RING) / _RING))
     g = grid(section, outer, splits, problem.fd.grid)
     free = g.fluid & (np.abs(outer.to_circle(g.points)) < 1)
     rim = g.fluid & ~free & np.any([np.roll(free, step, axis=(0, 1)) for step in STEPS], axis=0)
@@ -89,7 +89,7 @@ def relaxed(problem: Airfoil, splits: int, before: Streams | None, stop: float) 
     starts = _sources(inner, places)
     if before:
         starts = RegularGridInterpolator((before.grid.x, before.grid.y), np.moveaxis(before.on_grid, 0, -1))(places).T
-    u = np.array([_settled(cycle, start, source, stop) for start, source in zip(starts, restored, strict=True)])
+    u = np.array([_fixed_point(cycle, start, source, stop) for start, source in zip(starts, restored, strict=True)])
     return Streams(section, inner, ring, g, numbers, free, u, u @ to_ring.T - on_ring, slowest)
 
 
@@ -106,7 +106,7 @@ def _least_eigenvalue(matrix: Any) -> float:
     return min(1 / float(np.linalg.norm(mode)), 0.5)
 
 
-def _settled(cycle: Callable[[Array, Array | float], Array], start: Array, source: Array, stop: float) -> Array:
+def _fixed_point(cycle: Callable[[Array, Array | float], Array], start: Array, source: Array, stop: float) -> Array:
     """The values that one more cycle changes by no more than `stop` of their size."""
     change = LinearOperator((len(start), len(start)), lambda u: u - cycle(u, 0.0), dtype=float)
     allowed = stop * np.linalg.norm(start)

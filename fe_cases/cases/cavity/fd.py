@@ -11,7 +11,7 @@ from fe_cases.cases.cavity import readings
 from fe_cases.cases.cavity.continuation import steady
 from fe_cases.cases.cavity.problem import Cavity, fastest, layer_reynolds, on_walls
 from fe_cases.cases.cavity.stencil import Stencil
-from fe_cases.cases.cavity.vortices import located
+from fe_cases.cases.cavity.vortices import find_vortices
 from fe_cases.core import limits
 from fe_cases.core.arrays import Array, pair
 from fe_cases.core.field import Field
@@ -46,7 +46,7 @@ def solve(problem: Cavity, level: Level, previous: Outcome | None) -> Outcome:
     guess = (np.array([spline(x, y) for spline in start.splines]), earlier) if start else None
     nodal, warnings = steady(problem, "fd", Stencil(problem, x, y), level.tolerance, guess)
     flow = Flow(x, y, nodal)
-    vortices = located(problem, flow.sample, _peaks(flow))
+    vortices = find_vortices(problem, flow.sample, _peaks(flow))
     view = readings.View(flow.sample, vortices, before, np.full(4, _BLUR * max(x[1], y[1])))
     return Outcome(
         readings.values(problem, view),

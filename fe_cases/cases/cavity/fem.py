@@ -15,7 +15,7 @@ from fe_cases.cases.cavity.continuation import Equations, steady
 from fe_cases.cases.cavity.coupled import Coupled
 from fe_cases.cases.cavity.domain import domain, focused
 from fe_cases.cases.cavity.problem import Cavity, corners, fastest, layer_reynolds, singular
-from fe_cases.cases.cavity.vortices import located, main_vortex
+from fe_cases.cases.cavity.vortices import find_vortices, main_vortex
 from fe_cases.core import parallel
 from fe_cases.core.arrays import Array, clockwise, norm
 from fe_cases.core.method import Level, Outcome
@@ -77,7 +77,7 @@ def _flow(problem: Cavity, coarse: Domain, level: Level, start: Flow | None) -> 
     space, equations = _discretized(problem, coarse.at_level(level), level)
     guess = (_carried(start, space), start.warnings) if start and problem.reynolds else None
     nodal, warnings = steady(problem, "fem", equations, level.tolerance, guess)
-    vortices = located(problem, partial(_sample, space, nodal), _peaks(space, nodal[0]))
+    vortices = find_vortices(problem, partial(_sample, space, nodal), _peaks(space, nodal[0]))
     return Flow(coarse, space, nodal, vortices, warnings)
 
 

@@ -30,11 +30,11 @@ class View:
 
 def values(problem: Cavity, view: View) -> dict[str, Value]:
     speed, short = fastest(problem), min(problem.depth, 1.0)
-    main, doubt = _main(problem, view) if speed else (np.array([0, 0, np.nan, np.nan]), np.zeros(4))
+    main, rival_error = _main(problem, view) if speed else (np.array([0, 0, np.nan, np.nan]), np.zeros(4))
     quantities = {
-        "vortex_psi": Value(speed * main[0], noise=speed * doubt[0]),
-        "vortex_center": Value(main[2:4], labels=(("x", "y"),), noise=doubt[2:4]),
-        "vortex_vorticity": Value(speed * main[1], speed / short, noise=speed * doubt[1]),
+        "vortex_psi": Value(speed * main[0], noise=speed * rival_error[0]),
+        "vortex_center": Value(main[2:4], labels=(("x", "y"),), noise=rival_error[2:4]),
+        "vortex_vorticity": Value(speed * main[1], speed / short, noise=speed * rival_error[1]),
     }
     if problem.probes:
         points = probes(problem)

@@ -43,12 +43,12 @@ class Stencil:
         self.source = np.zeros(self._shape)  # of vorticity
 
     def stokes(self) -> Array:
-        return self._stepped(self._walled(np.zeros((2, *self._shape))), 0.0)
+        return self._newton_step(self._with_walls(np.zeros((2, *self._shape))), 0.0)
 
     def newton(self, start: Array, reynolds: float, settled: Settled, inertia: float = 0.0) -> Array:
-        flow = self._walled(start[:, *_INNER])
+        flow = self._with_walls(start[:, *_INNER])
         while True:
-            before, flow = flow, self._stepped(flow, reynolds, inertia)
+            before, flow = flow, self._newton_step(flow, reynolds, inertia)
             if settled(np.abs(flow[0] - before[0]).max() / np.abs(before[0]).max()):
                 return flow
 
@@ -74,11 +74,11 @@ class Stencil:
         matrix = coo_array((blocks[kept], entries), shape=(2 * star[4].size,) * 2).tocsr()
         return matrix, -(misses / self._laplace[4]).ravel(order="F")
 
-    def _stepped(self, flow: Array, reynolds: float, inertia: float = 0.0) -> Array:
+    def _newton_step(self, flow: Array, reynolds: float, inertia: float = 0.0) -> Array:
         step = self._solver.solve(*self.linearised(flow, reynolds, inertia))
-        return self._walled(flow[:, *_INNER] + step.reshape((2, *self._shape), order="F"))
+        return self._with_walls(flow[:, *_INNER] + step.reshape((2, *self._shape), order="F"))
 
-    def _walled(self, inner: Array) -> Array:
+    def _with_walls(self, inner: Array) -> Array:
         flow = np.pad(inner, [(0, 0), (1, 1), (1, 1)])
         for own, next_to, thom, driven in zip(_WALLS, _NEXT_TO, self._thom, self._driven, strict=True):
             flow[1][own] = thom * inner[0][next_to] + driven

@@ -24,7 +24,7 @@ _LEAST_BEND = 1e-100  # a floor under a divisor, high enough that the step stays
 _OFF_SADDLE = 30  # arms of the star: the push away from a saddle, where the slope alone gives none
 
 
-def located(problem: Cavity, sample: Sampler, peaks: Array) -> Array:
+def find_vortices(problem: Cavity, sample: Sampler, peaks: Array) -> Array:
     """[vortex][psi, vorticity, x, y, roundness], strongest first, from the nodes [psi, x, y] where |psi| peaks.
 
     The roundness is about 1 for a plain vortex, and 0 on a ridge.

@@ -14,7 +14,7 @@ from fe_cases.fd.banded import jacobian
 MOST_POINTS = 401  # all eigenvalues cost the cube of this
 
 
-def analysed(flow: Flow, t: float, state: Array) -> tuple[dict[str, Value], dict[str, Table]]:
+def analyse_jacobian(flow: Flow, t: float, state: Array) -> tuple[dict[str, Value], dict[str, Table]]:
     """The stiffness and time-scale ratios, and the tables of the map and the eigenvalues."""
     if len(flow.x) > MOST_POINTS:
         return {"stiffness_ratio": Value(math.nan), "time_scale_ratio": Value(math.nan)}, {}

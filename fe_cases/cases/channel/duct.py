@@ -60,7 +60,7 @@ class Duct:
     def sources(self, t: float, state: Array) -> tuple[Array, Array]:
         """The force and the heat in a unit of volume, from (rho, U, T)."""
         force, heat = (self._frozen[k] if k in self._frozen else self._source(k, t, state) for k in self._lorentz)
-        return force, self._radiated(heat, state[2], slice(None))
+        return force, self._with_radiation(heat, state[2], slice(None))
 
     def sources_at(self, point: int, states: Array) -> tuple[Array, Array]:
         """The same at t = 0 and at one point, for many states. Some may have no value."""
@@ -69,9 +69,9 @@ class Duct:
         force, heat = (
             self._mean.data[own] @ formula(x=x, t=0, rho=rho, U=u, T=temperature) for formula in self._lorentz.values()
         )
-        return force, self._radiated(heat, temperature, point)
+        return force, self._with_radiation(heat, temperature, point)
 
-    def _radiated(self, heat: Array, temperature: Array, points: int | slice) -> Array:
+    def _with_radiation(self, heat: Array, temperature: Array, points: int | slice) -> Array:
         if self._radiation is None:
             return heat
         return heat + self._radiation[0][points] - self._radiation[1][points] * np.square(temperature * temperature)

@@ -9,14 +9,14 @@ from typing import cast
 
 import numpy as np
 
-from fe_cases.cases.channel.analysis import MOST_POINTS, analysed
+from fe_cases.cases.channel.analysis import MOST_POINTS, analyse_jacobian
 from fe_cases.cases.channel.duct import Duct
 from fe_cases.cases.channel.flow import Flow, conditions
-from fe_cases.cases.channel.front_error import doubt
+from fe_cases.cases.channel.front_error import front_error
 from fe_cases.cases.channel.monitor import OutOfTime
 from fe_cases.cases.channel.plan import Plan, plan
 from fe_cases.cases.channel.problem import UNITS, Channel, Initial, jumps, stations
-from fe_cases.cases.channel.steady import settled
+from fe_cases.cases.channel.steady import solve_steady
 from fe_cases.cases.channel.transient import COUNTS, History, March
 from fe_cases.core import limits, parallel
 from fe_cases.core.arrays import Array, pair
@@ -58,7 +58,7 @@ def solve(problem: Channel, level: Level, previous: Outcome | None) -> Outcome:
     if earlier.obstacle:
         raise SolveError(earlier.obstacle)
     try:
-        return parallel.on_all(partial(_solved, problem, level, earlier))
+        return parallel.on_all(partial(_solve_level, problem, level, earlier))
     except (InputError, SolveError) as fault:
         # A coarse grid's own error may choke or upset a flow that is sound. The third grid has the last word.
         if problem.fd.fixed or level.splits >= 2 or isinstance(fault, TooLarge | OutOfTime):
@@ -66,7 +66,7 @@ def solve(problem: Channel, level: Level, previous: Outcome | None) -> Outcome:
         return Outcome({}, state=replace(earlier, grids=()))
 
 
-def _solved(problem: Channel, level: Level, earlier: _Earlier) -> Outcome:
+def _solve_level(problem: Channel, level: Level, earlier: _Earlier) -> Outcome:
     laid, fixed = earlier.plan, problem.fd.fixed
     points = (problem.fd.points - 1 if problem.fd.points else laid.cells) * 2**level.splits + 1
     limits.require_room(3 * points, _BYTES[0] + _BYTES[1] * len(problem.times))
@@ -77,7 +77,7 @@ def _solved(problem: Channel, level: Level, earlier: _Earlier) -> Outcome:
 
     grids, places = (*earlier.grids, history), stations(problem)
     found = resampled(history.profiles, places / problem.length)
-    fronts = doubt(problem, grids, ORDER(problem), level.tolerance)
+    fronts = front_error(problem, grids, ORDER(problem), level.tolerance)
     stepping = _PER_STEP * integrator.steps * integrator.tolerance + unsettled
     noise = np.broadcast_to(fronts.noise + stepping * history.scales[:, None], found.shape)
     labels = tuple(f"t = {t:.9g}" for t in problem.times), tuple(f"x = {x:.6g}" for x in places)
@@ -88,7 +88,7 @@ def _solved(problem: Channel, level: Level, earlier: _Earlier) -> Outcome:
 
     analysis = earlier.analysis
     if fixed or not analysis:
-        ratios, analysis = analysed(flow, problem.times[-1], history.profiles[-1, :3])
+        ratios, analysis = analyse_jacobian(flow, problem.times[-1], history.profiles[-1, :3])
         values |= ratios if fixed else {}
     kept = slice(None, None, 1 if fixed else max((points - 1) // _TABLE_CELLS, 1))
     tables = {
@@ -107,7 +107,7 @@ def _start(flow: Flow, laid: Plan) -> tuple[Array, float]:
     """(rho, U, T) at t = 0, and its relative error."""
     given = conditions(flow.problem)(0.0)
     if laid.guess:
-        return settled(flow, laid.guess, given)
+        return solve_steady(flow, laid.guess, given)
     state = np.array([flow.duct.sampled(source) for _, source in cast(Initial, flow.problem.initial)])
     if flow.reduced:
         if state[1].min() <= 0:

@@ -94,7 +94,7 @@ class Flow:
             rate = form(waves, q, source)
         return self._at_ends(rate, q, waves, given, change)
 
-    def stepped(self, y: Array, before: Array, after: Array) -> Array:
+    def cross_jump(self, y: Array, before: Array, after: Array) -> Array:
         """Across a sudden change of the conditions, which sends waves inward and leaves those going out as they are."""
         if np.allclose(before, after, rtol=_UNCHANGED, atol=0):
             return self.filled(y, after)

@@ -15,7 +15,7 @@ _SHOWS = 10  # a shock's error that is so many times under the tolerance is not 
 
 
 @dataclass(frozen=True)
-class Doubt:
+class FrontError:
     """`noise` is indexed [time, quantity, station]. An `obstacle` is a reason to refine no further."""
 
     noise: Array | float = 0.0
@@ -23,9 +23,9 @@ class Doubt:
     obstacle: str = ""
 
 
-def doubt(problem: Channel, grids: Sequence[History], order: int, tolerance: float) -> Doubt:
+def front_error(problem: Channel, grids: Sequence[History], order: int, tolerance: float) -> FrontError:
     if len(grids) < 2:
-        return Doubt()
+        return FrontError()
     coarse, fine = grids[-2:]
     cells, scales = fine.profiles.shape[-1] - 1, fine.scales[:, None]
     irregular = fronts.irregular([grid.profiles for grid in grids], order) if len(grids) > 2 else 0.0
@@ -52,4 +52,4 @@ def doubt(problem: Channel, grids: Sequence[History], order: int, tolerance: flo
         obstacle = (
             f"a jump holds up the error at x = {stations(problem)[station]:.6g} m, t = {problem.times[time]:.6g} s"
         )
-    return Doubt(np.maximum(noise, irregular)[..., nearest], tuple(warnings), obstacle)
+    return FrontError(np.maximum(noise, irregular)[..., nearest], tuple(warnings), obstacle)

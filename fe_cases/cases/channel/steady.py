@@ -33,7 +33,7 @@ class Guess:
     warnings: tuple[str, ...] = ()
 
 
-def settled(flow: Flow, guess: Guess, given: Array) -> tuple[Array, float]:
+def solve_steady(flow: Flow, guess: Guess, given: Array) -> tuple[Array, float]:
     """(rho, U, T), and their relative error."""
     problem, border = flow.problem, flow.border
     # With both ends ill-posed the equations are singular. The split ones stand in, at whichever outlet pressure
@@ -62,7 +62,7 @@ def first_guess(problem: Channel, duct: Duct, given: Array) -> Guess:
         raise InputError(f"initial: a steady state needs the outlet's pressure or the inlet's velocity; or {_GIVE}")
     sound = np.sqrt(problem.gas.gamma * problem.gas.constant * given[2])
     speeds = sound * _MACHS
-    excess = _excess(problem, _marched(problem, duct, given, speeds), given)
+    excess = _excess(problem, _march_balances(problem, duct, given, speeds), given)
     if np.isnan(excess).all():
         raise InputError(
             f"initial: at no inlet speed does a steady flow reach the outlet; check the sources, or {_GIVE}"
@@ -72,7 +72,7 @@ def first_guess(problem: Channel, duct: Duct, given: Array) -> Guess:
     crossings = int(np.count_nonzero(excess[:-1] * excess[1:] < 0))
     nearest = [excess]
     for stable in (True, False):
-        if (state := _narrowed(problem, duct, given, speeds, excess, stable, nearest)) is not None:
+        if (state := _narrow_bracket(problem, duct, given, speeds, excess, stable, nearest)) is not None:
             several = f"several steady states meet these conditions; this one enters at {state[1, 0]:.3g} m/s"
             unstable = "this steady state is unstable: a faster flow would recover more pressure, and speed up"
             return Guess(duct.x, state, (several,) * (crossings > 1), () if stable else (unstable,))
@@ -82,7 +82,7 @@ def first_guess(problem: Channel, duct: Duct, given: Array) -> Guess:
     raise InputError(f"outlet.pressure: at {given[3]:.6g} Pa the flow would end up reversed; lower it")
 
 
-def _narrowed(
+def _narrow_bracket(
     problem: Channel, duct: Duct, given: Array, speeds: Array, excess: Array, stable: bool, seen: list[Array]
 ) -> Array | None:
     """The slowest flow that ends at the outlet's pressure. One that would end above it speeds up, so a stable flow
@@ -90,10 +90,10 @@ def _narrowed(
     low, high = (excess[:-1], excess[1:]) if stable else (-excess[:-1], -excess[1:])
     for i in np.flatnonzero(((low > 0) & ~(high > 0)) | (np.isnan(low) & (high <= 0))):
         closer = np.linspace(speeds[i], speeds[i + 1], _SPEEDS)
-        states = _marched(problem, duct, given, closer)
+        states = _march_balances(problem, duct, given, closer)
         seen.append(_excess(problem, states, given))
         if closer[1] - closer[0] > _CLOSE * closer[0]:
-            if (state := _narrowed(problem, duct, given, closer, seen[-1], stable, seen)) is not None:
+            if (state := _narrow_bracket(problem, duct, given, closer, seen[-1], stable, seen)) is not None:
                 return state
         elif np.nanmin(seen[-1]) <= 0 <= np.nanmax(seen[-1]):
             return states[:, :, np.nanargmin(np.abs(seen[-1]))]
@@ -110,7 +110,7 @@ def _from_held_inlet(problem: Channel, duct: Duct, given: Array) -> Guess:
         raise InputError(f"inlet.velocity: a steady state needs a flow; {_GIVE}")
     if problem.outlet and given[1] ** 2 > problem.gas.gamma * problem.gas.constant * given[2]:
         raise InputError(f"outlet: a steady supersonic flow sets its own outlet pressure; leave this out, or {_GIVE}")
-    state = _marched(problem, duct, given, given[1:2])[:, :, 0]
+    state = _march_balances(problem, duct, given, given[1:2])[:, :, 0]
     if np.isnan(state).any():
         raise InputError(
             f"inlet.velocity: from {given[1]:.6g} m/s the steady flow is choked, or has lost all its heat, "
@@ -119,7 +119,7 @@ def _from_held_inlet(problem: Channel, duct: Duct, given: Array) -> Guess:
     return Guess(duct.x, state)
 
 
-def _marched(problem: Channel, duct: Duct, given: Array, speeds: Array) -> Array:
+def _march_balances(problem: Channel, duct: Duct, given: Array, speeds: Array) -> Array:
     """(rho, U, T) by [point, inlet speed], by Heun's rule. It is NaN from where the flow chokes."""
     r, gamma, step = problem.gas.constant, problem.gas.gamma, duct.x[1]
     cp, mass = r * gamma / (gamma - 1), given[0] * speeds * duct.area[0]

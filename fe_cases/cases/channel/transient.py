@@ -55,8 +55,8 @@ class March:
             if not np.allclose(given, new, rtol=_JUMP, atol=0) and t not in steps:
                 steps.append(t)
             with np.errstate(all="ignore"):
-                y, given = flow.stepped(y, given, new), new
-            self._see(monitor, t, flow.state(y, given), True)
+                y, given = flow.cross_jump(y, given, new), new
+            self._check_step(monitor, t, flow.state(y, given), True)
 
         def keep(t: float, y: Array, given: Array) -> None:
             states.append(flow.state(flow.filled(y, given), given))
@@ -78,7 +78,7 @@ class March:
                 for t, y, between in marching:
                     given = self._given(span, t)[0]
                     record = self._integrator.steps % _RECORD_EVERY == 0
-                    self._see(monitor, t, flow.state(flow.filled(y, given), given), record)
+                    self._check_step(monitor, t, flow.state(flow.filled(y, given), given), record)
                     while (due := times[len(states)]) <= min(t, end - 10 * hair):
                         keep(due, between(due), self._given(span, due)[0])
             except Stalled:
@@ -89,7 +89,7 @@ class March:
         scales = np.maximum(np.abs(profiles).max(axis=(0, 2)), [0, flow.gas.sound(temperature).max(), 0, 0])
         return History(profiles, scales, counts, self._compressions, tuple(monitor.warnings), tuple(steps))
 
-    def _see(self, monitor: StepMonitor, t: float, state: Array, record: bool) -> None:
+    def _check_step(self, monitor: StepMonitor, t: float, state: Array, record: bool) -> None:
         monitor.check(t, state)
         if record:
             self._compressions.record(t, state[1], self._flow.gas.sound(state[2]))

@@ -5,7 +5,7 @@ With modes X_m and Y_n that fit the walls, of wavenumbers k_m and l_n, and c_mn 
     w = sum c_mn X_m(x) Y_n(y) / (aspect^2 k_m^2 + l_n^2).
 
 As it stands this is slow to converge, and near a wall hopelessly so. But 1 / K is the integral of exp(-K t) over t > 0,
-and for data f(x) g(y) the sum under that integral is a product of two heat flows on rods, each of which needs few
+and for data f(x) g(y) the sum under that integral is a product of two heat flows in 1-D, each of which needs few
 terms. The integral is by the trapezoid rule in log t, which converges exponentially. Everything is done twice, with
 different terms and steps, and the difference is the error.
 """
@@ -15,7 +15,7 @@ from functools import partial
 
 import numpy as np
 
-from fe_cases.cases.duct.heat_kernel import Rod, wavenumbers
+from fe_cases.cases.duct.heat_kernel import HeatKernel, wavenumbers
 from fe_cases.cases.duct.panels import TERMS, panels, profiles
 from fe_cases.cases.duct.peak import maximum
 from fe_cases.cases.duct.problem import Duct, short_side
@@ -43,26 +43,26 @@ _LEVER = 200  # the most by which that magnifies round-off, over the span
 @dataclass(frozen=True)
 class _Series:
     problem: Duct
-    rods: list[Rod]
+    kernels: list[HeatKernel]
     step: float  # in log t
 
     def flow_rate(self) -> float:
-        return float(self._summed(*(rod.integral()[None] for rod in self.rods))[0, 0])
+        return float(self._summed(*(kernel.integral()[None] for kernel in self.kernels))[0, 0])
 
     def on(self, x: Array, y: Array, slope: int | None = None) -> Array:
         """w, or its derivative along an axis, at each x and each y."""
         lines = [np.unique(np.clip(line, -_INSIDE, _INSIDE), return_inverse=True) for line in (x, y)]
-        count = max(rod.needed(at) for rod, (places, _) in zip(self.rods, lines, strict=True) for at in places)
+        count = max(kernel.needed(at) for kernel, (places, _) in zip(self.kernels, lines, strict=True) for at in places)
         factors = [
-            np.array([rod.at(at, count + _EXTRA_TIMES, slope == axis) for at in places])[index]
-            for axis, (rod, (places, index)) in enumerate(zip(self.rods, lines, strict=True))
+            np.array([kernel.at(at, count + _EXTRA_TIMES, slope == axis) for at in places])[index]
+            for axis, (kernel, (places, index)) in enumerate(zip(self.kernels, lines, strict=True))
         ]
         return self._summed(*factors)
 
     def _summed(self, x: Array, y: Array) -> Array:
-        weights = self.step * self.rods[0].times[: x.shape[1]]
+        weights = self.step * self.kernels[0].times[: x.shape[1]]
         weights[-1] /= -np.expm1(-self.step)  # for all the earlier times, at which nothing changes
-        # Each wall is an end of one rod, and a profile of the other.
+        # Each wall is an end of one kernel's interval, and a profile of the other.
         y = np.concatenate([y[..., :-4], y[..., -2:], y[..., -4:-2]], axis=-1) * weights[:, None]
         return x.reshape(len(x), -1) @ y.reshape(len(y), -1).T
 
@@ -77,7 +77,7 @@ def solve(problem: Duct, level: Level, previous: Outcome | None) -> Outcome:
 
     rate, top = fine.flow_rate(), maximum(problem, fine.on, x, y)
     flow = Value(rate, noise=2 * abs(rate - rough.flow_rate()) + 4 * floor)
-    read, noise = np.reshape([_probed(fine, rough, p, floor) for p in probes(problem)], (-1, 2, 3)).swapaxes(0, 1)
+    read, noise = np.reshape([_read_probe(fine, rough, p, floor) for p in probes(problem)], (-1, 2, 3)).swapaxes(0, 1)
     value, gradient = Value(read[:, 0], noise=noise[:, 0]), Value(read[:, 1:], noise=noise[:, 1:])
     values = quantities(problem, size, flow, Value(top.value, noise=top.noise + floor), value, gradient)
     return Outcome(values, fields=partial(_fields, fine, x, y), warnings=warnings)
@@ -88,8 +88,8 @@ def _series(problem: Duct, ends: list[Array], terms: int, step: float) -> _Serie
     slowest = sum(d * wavenumbers(two)[0] ** 2 for d, two in zip(diffusivity, held, strict=True))
     times = np.exp(np.arange(np.log(_LATEST / slowest), np.log(_EARLIEST / max(diffusivity)), -step))
     along = enumerate(profiles(problem, ends, terms))
-    rods = [Rod(data, edges(problem, axis), held[axis], diffusivity[axis], times) for axis, data in along]
-    return _Series(problem, rods, step)
+    kernels = [HeatKernel(data, edges(problem, axis), held[axis], diffusivity[axis], times) for axis, data in along]
+    return _Series(problem, kernels, step)
 
 
 def _scan(problem: Duct, axis: int, ends: Array) -> Array:
@@ -100,7 +100,7 @@ def _scan(problem: Duct, axis: int, ends: Array) -> Array:
     return np.union1d(graded, within[np.abs(within[:, None] - graded).min(axis=1) > _SCAN_GAP])
 
 
-def _probed(fine: _Series, rough: _Series, point: Array, floor: float) -> tuple[Array, Array]:
+def _read_probe(fine: _Series, rough: _Series, point: Array, floor: float) -> tuple[Array, Array]:
     """w, w_x and w_y, and their errors."""
     problem, unit = fine.problem, np.array(short_side(fine.problem))
     apart = norm((pair(edges(problem, 0)[:, None], edges(problem, 1)) - point) / unit)
@@ -112,11 +112,11 @@ def _probed(fine: _Series, rough: _Series, point: Array, floor: float) -> tuple[
         (slope, lever), (second, _) = _gradient(fine, point, 10, reach / 10), _gradient(rough, point, 9, reach / 5)
         round_off = (_SLOPE_NOISE * floor + _TERM_NOISE * abs(value) * lever) / unit
         tries.append((slope, 2 * np.abs(slope - second) + round_off))
-        worst = [doubt.max() for _, doubt in tries]
+        worst = [error.max() for _, error in tries]
         if worst[-1] <= _GOOD * floor or worst[-1] > _WORSE * min(worst):
             break
-    slope, doubt = min(tries, key=lambda attempt: attempt[1].max())
-    return np.r_[value, slope], np.r_[2 * abs(value - other) + floor, doubt]
+    slope, error = min(tries, key=lambda attempt: attempt[1].max())
+    return np.r_[value, slope], np.r_[2 * abs(value - other) + floor, error]
 
 
 def _gradient(series: _Series, point: Array, count: int, reach: float) -> tuple[Array, float]:
@@ -134,12 +134,12 @@ def _gradient(series: _Series, point: Array, count: int, reach: float) -> tuple[
             span = min(reach * unit[axis], parallel)
             if gap < _AT_WALL * span:
                 lines[axis] = side.end * (1 - span * np.sin(np.pi / 2 * (np.arange(count) + 0.5) / count) ** 2)
-                weights[axis] = _towards(lines[axis] - point[axis])
+                weights[axis] = _lagrange_weights(lines[axis] - point[axis])
             lever += unit[axis] / max(gap, span / _LEVER)
     return np.array([weights[0] @ series.on(lines[0], lines[1], axis) @ weights[1] for axis in (0, 1)]), lever
 
 
-def _towards(offsets: Array) -> Array:
+def _lagrange_weights(offsets: Array) -> Array:
     """Lagrange's weights for the place from which these points are offset. Points that round to one share theirs."""
     distinct, index, shared = np.unique(offsets, return_inverse=True, return_counts=True)
     others = ~np.eye(len(distinct), dtype=bool)

@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 
 from fe_cases.cases.duct.grid import grid, interpolation
-from fe_cases.cases.duct.loads import curved, hold, load
+from fe_cases.cases.duct.loads import curved, load, set_wall_values
 from fe_cases.cases.duct.peak import highest_wall, maximum
 from fe_cases.cases.duct.problem import Duct, short_side
 from fe_cases.cases.duct.readings import probe_warnings, probes, quantities
@@ -63,7 +63,7 @@ def system(problem: Duct, x: Array, y: Array, guess: Array | float = 0.0) -> Sor
     else:
         sor = LineSor(load(problem, x, y) / problem.aspect, (x / problem.aspect, y), held, bilinear)
     sor.u[:] = guess
-    hold(problem, x, y, sor.u)
+    set_wall_values(problem, x, y, sor.u)
     return sor
 
 
@@ -76,9 +76,9 @@ def solve(problem: Duct, level: Level, previous: Outcome | None) -> Outcome:
 
     ends = (x[[0, -1]], y[[0, -1]]) if problem.fd.fixed else (edges(problem, 0), edges(problem, 1))
     nodes = Nodes((x, y), ends, sor.u)
-    values = _measured(problem, nodes, noise)
+    values = _read_quantities(problem, nodes, noise)
     if previous and curved(problem):
-        values = {name: _erratic(value, previous.values[name]) for name, value in values.items()}
+        values = {name: _with_erratic_error(value, previous.values[name]) for name, value in values.items()}
     note = f"SOR made {len(changes):,} sweeps of {len(x)} x {len(y)} points with omega = {omega:.6f}"
     return Outcome(
         values,
@@ -118,21 +118,21 @@ def _counts(corrections: Array, omega: float) -> Table:
     return Table.from_rows(("correction", "sweeps", "omega"), rows)
 
 
-def _measured(problem: Duct, nodes: Nodes, noise: float) -> dict[str, Value]:
+def _read_quantities(problem: Duct, nodes: Nodes, noise: float) -> dict[str, Value]:
     (x, y), w = nodes.lines, nodes.w
     # Round a jump the trapezoid rule errs by h^2 log h, of which extrapolation leaves a share of one cell's worth.
     jumps = [joint for joint in joints(problem) if joint.jumps]
-    left = sum(joint.doubt[0] * math.prod(map(_spacing, nodes.lines, joint.point)) for joint in jumps) / 4
+    left = sum(joint.value_error * math.prod(map(_spacing, nodes.lines, joint.point)) for joint in jumps) / 4
     flow = Value(np.trapezoid(np.trapezoid(w, y), x), noise=4 * noise + left)
     top = Value(w.max()) if problem.fd.fixed else maximum(problem, partial(_without_overshoot, problem, nodes), x, y)
     # Interpolation errs by where a probe lies in its cell, which no series in the spacing describes.
     read, rougher = (nodes.at(probes(problem), count) for count in (6, 5))
-    doubt = np.abs(read - rougher) + noise * np.r_[1, _SLOPE_NOISE / np.array(short_side(problem))]
-    value, gradient = Value(read[:, 0], noise=doubt[:, 0]), Value(read[:, 1:], noise=doubt[:, 1:])
+    error = np.abs(read - rougher) + noise * np.r_[1, _SLOPE_NOISE / np.array(short_side(problem))]
+    value, gradient = Value(read[:, 0], noise=error[:, 0]), Value(read[:, 1:], noise=error[:, 1:])
     return quantities(problem, np.abs(w).max(), flow, replace(top, noise=np.add(top.noise, noise)), value, gradient)
 
 
-def _erratic(value: Value, before: Value) -> Value:
+def _with_erratic_error(value: Value, before: Value) -> Value:
     """Where a jump cuts through cells, the h^2 term varies from grid to grid, and extrapolation cannot remove it."""
     term = np.fmax(np.abs(np.subtract(value.value, before.value)) / 3, np.divide(before.noise, _FADING))
     return replace(value, noise=np.add(value.noise, term))
@@ -150,7 +150,7 @@ def _without_overshoot(problem: Duct, nodes: Nodes, x: Array, y: Array) -> Array
             cell = np.max(list(map(_spacing, nodes.lines, joint.point)) / unit)
             cells = norm((pair(x[:, None], y) - joint.point) / unit) / cell
             w = np.minimum(
-                w, np.maximum(w - joint.doubt[0] * 0.5 ** np.minimum(cells - 1, 99), highest_wall(problem)[0])
+                w, np.maximum(w - joint.value_error * 0.5 ** np.minimum(cells - 1, 99), highest_wall(problem)[0])
             )
     return w
 

@@ -1,4 +1,4 @@
-"""One factor of the duct's series: heat flow, u_t = u_xx, on a rod from -1 to 1 whose ends are held at 0 or insulated.
+"""One factor of the duct's series: heat flow, u_t = u_xx, from -1 to 1, with ends that are held at 0 or insulated.
 
 At late times u is a short sine series. At early times the same series is summed by images: a Gaussian, and its
 reflection in each end. Results have a row for each time. Their columns are the profiles, and then the two ends: a unit
@@ -30,7 +30,7 @@ def wavenumbers(held: tuple[bool, bool]) -> Array:
 
 
 @dataclass(frozen=True)
-class Rod:
+class HeatKernel:
     """The profiles are smooth between the `breaks`. The `times` fall, to an instant that no input can tell from 0."""
 
     profiles: Profiles

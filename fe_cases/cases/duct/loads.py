@@ -26,7 +26,7 @@ def load(problem: Duct, x: Array, y: Array) -> Array:
     """Integrals in x and y over each point's share of the duct."""
     weights = [_weights(lines, problem.fd.stencil == "five-point") for lines in (x, y)]
     if curved(problem):
-        total = _integrated(problem, x, y)
+        total = _integrate_source(problem, x, y)
     else:
         total = weights[0] @ in_plane(problem.source, pair(inset(x)[:, None], inset(y)), "source") @ weights[1].T
     for side in sides(problem):
@@ -36,7 +36,7 @@ def load(problem: Duct, x: Array, y: Array) -> Array:
     return total
 
 
-def hold(problem: Duct, x: Array, y: Array, w: Array) -> None:
+def set_wall_values(problem: Duct, x: Array, y: Array, w: Array) -> None:
     """Put the walls' values into w. A point at which two values meet takes their mean."""
     total, count = np.zeros((2, *w.shape))
     for side in sides(problem):
@@ -82,7 +82,7 @@ def _weights(lines: Array, lumped: bool) -> Any:
     return coo_array((np.r_[(0.5 - share) * h, share * h], (rows, np.r_[end, end]))).tocsr()
 
 
-def _integrated(problem: Duct, x: Array, y: Array) -> Array:
+def _integrate_source(problem: Duct, x: Array, y: Array) -> Array:
     """The source against each point's hat. Point values would miss the area inside a curve by an erratic amount."""
     total = np.zeros(len(x) * len(y))
     for centres, halves in leaves(curved(problem), x, y, _BUDGET * max(len(x), len(y))):

@@ -63,12 +63,12 @@ def _search(surface: Surface, x: Array, y: Array, w: Array, open_to: Array, best
     for i, j in tops[:_TOPS]:
         if hope[i, j] > best:
             reach = np.array([np.diff(v[max(k - 1, 0) : k + 2]).max(initial=0) for v, k in ((x, i), (y, j))])
-            best, at = max((best, at), _closed_in(surface, np.array([x[i], y[j]]), reach, best, flat))
+            best, at = max((best, at), _refine_peak(surface, np.array([x[i], y[j]]), reach, best, flat))
     untried = max((hope[ij] - best for ij in tops[_TOPS:]), default=0)
     return Value(best, noise=flat + max(untried, 0)), at
 
 
-def _closed_in(surface: Surface, centre: Array, reach: Array, rival: float, flat: float) -> tuple[float, float]:
+def _refine_peak(surface: Surface, centre: Array, reach: Array, rival: float, flat: float) -> tuple[float, float]:
     last, top = _RESOLUTION * reach.max(), -np.inf
     for _ in range(_MOVES):
         x, y = np.clip(centre[:, None] + reach[:, None] * _WINDOW, -1, 1)

@@ -57,11 +57,11 @@ def _at_probes(problem: Duct, size: float, value: Value, gradient: Value) -> dic
         here = norm(points - joint.point) <= TOUCHING
         free &= ~here
         if not np.isnan(joint.value):
-            w[here], w_noise[here] = np.nan if joint.jumps else joint.value, joint.doubt[0]
+            w[here], w_noise[here] = np.nan if joint.jumps else joint.value, joint.value_error
         if joint.steep:
             slope[here], slope_noise[here] = np.nan, 0
         elif np.isfinite(joint.gradient).all():
-            slope[here], slope_noise[here] = joint.gradient, joint.doubt[1]
+            slope[here], slope_noise[here] = joint.gradient, joint.gradient_error
     for side in sides(problem):
         if side.held:
             here = free & (points[:, side.across] == side.end)

@@ -53,7 +53,8 @@ class Joint:
     point: Array
     value: float
     gradient: Array
-    doubt: tuple[float, float]  # in these two
+    value_error: float
+    gradient_error: float
     jumps: bool  # w has no one value here
     steep: bool  # its gradient is unbounded
 
@@ -111,7 +112,7 @@ class _Arm:
     value: float
     axis: int
     slope: float
-    doubt: float
+    slope_error: float
     size: float
     steep: bool
 
@@ -123,8 +124,8 @@ def _arm(problem: Duct, side: Side, start: float, stop: float) -> _Arm:
     unbounded = abs(nearest) - abs(near) > _GROWING * size > 0
     if not side.held:
         coefficient = 1 if side.across else problem.aspect**2
-        slope, doubt = side.end * nearest / coefficient, abs(nearest - near) / 4 / coefficient
-        return _Arm(np.nan, side.across, slope, doubt, size / coefficient, unbounded)
+        slope, slope_error = side.end * nearest / coefficient, abs(nearest - near) / 4 / coefficient
+        return _Arm(np.nan, side.across, slope, slope_error, size / coefficient, unbounded)
     if unbounded:
         raise InputError(f"{side.key}: the expression grows without bound at {place(side.points(start))}")
     limit = float(side.unchecked(np.array(start)))
@@ -137,16 +138,18 @@ def _arm(problem: Duct, side: Side, start: float, stop: float) -> _Arm:
 
 def _joint(point: Array, arms: list[_Arm]) -> Joint:
     a, b = arms
-    size, doubt = max(a.size, b.size), a.doubt + b.doubt
+    size, slope_error = max(a.size, b.size), a.slope_error + b.slope_error
     values = [arm.value for arm in arms if not np.isnan(arm.value)] or [np.nan]
     mismatch = _STEEP_MISMATCH if a.steep or b.steep else _MISMATCH
     jumps = bool(np.ptp(values) > mismatch * size + 4 * HAIR * abs(a.slope - b.slope))
-    misfit = a.axis == b.axis and abs(a.slope - b.slope) > doubt + _MISMATCH * size
+    misfit = a.axis == b.axis and abs(a.slope - b.slope) > slope_error + _MISMATCH * size
     gradient = np.full(2, np.nan)
     gradient[[a.axis, b.axis]] = a.slope, b.slope
     cusp = (a.steep or b.steep) and np.abs(point).min() < 1  # whose place is known only to round-off
     gap = float(np.ptp(values)) + HAIR * (abs(a.slope) + abs(b.slope)) + _AT_CUSP * size * cusp
-    return Joint(point, float(np.mean(values)), gradient, (gap, doubt), jumps, jumps or misfit or a.steep or b.steep)
+    return Joint(
+        point, float(np.mean(values)), gradient, gap, slope_error, jumps, jumps or misfit or a.steep or b.steep
+    )
 
 
 def _zeros(found: list[tuple[Expression, int]], axis: int) -> Array:

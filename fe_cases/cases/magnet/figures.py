@@ -34,10 +34,10 @@ def _in_units(result: Result) -> dict[str, Table]:
     values = np.array([result[name].value for name in ("normal", "skew")], dtype=float)
     errors = np.array([np.broadcast_to(result[name].error, len(values[0])) for name in ("normal", "skew")], dtype=float)
     kind, order = np.unravel_index(np.abs(values).argmax(), values.shape)
-    main, doubt = values[kind, order], errors[kind, order]
-    if not main or abs(main) <= doubt:
+    main, main_error = values[kind, order], errors[kind, order]
+    if not main or abs(main) <= main_error:
         return {}
-    units, bounds = 1e4 * values / main, 1e4 * (errors + doubt * np.abs(values / main)) / abs(main)
+    units, bounds = 1e4 * values / main, 1e4 * (errors + main_error * np.abs(values / main)) / abs(main)
     rows = [(n + 1, *map(digits, units[:, n], bounds[:, n])) for n in range(len(values[0]))]
     title = f"multipoles in units of 1e-4 of {('normal', 'skew')[kind]} {order + 1}"
     return {title: Table.from_rows(("n", "normal", "skew"), rows)}

@@ -78,12 +78,12 @@ class Layout:
         around = step * pair(np.cos(_DIRECTIONS), np.sin(_DIRECTIONS))
         regions = self.paint((probes[:, None] + around).reshape(-1, 2)).reshape(-1, len(around))
         rank = np.argsort(np.lexsort((norm(self.materials.remanence), -self.materials.initial)))[regions]
-        chosen = rank == rank.min(axis=1, keepdims=True)
-        jumps = ~chosen.all(axis=1) & self.materials.magnetic[regions].any(axis=1)
+        preferred = rank == rank.min(axis=1, keepdims=True)
+        jumps = ~preferred.all(axis=1) & self.materials.magnetic[regions].any(axis=1)
         for probe in probes[jumps][:_MOST_NOTES]:
             where = place(probe + self.origin)
             self.notes.append(f"the probe at {where} is on an interface, and reads its less permeable side")
-        return probes + 2 * (chosen & jumps[:, None]) @ around / chosen.sum(axis=1, keepdims=True)
+        return probes + 2 * (preferred & jumps[:, None]) @ around / preferred.sum(axis=1, keepdims=True)
 
     def _bore(self) -> Arc | None:
         """The circle on which multipoles are measured: clear of everything, and as near theirs as that allows."""

@@ -86,7 +86,7 @@ class Convergence(Study):
             for name, quantity in self.reference.items()
             for entry in entries(name, quantity)
         ]
-        doubts = {label: error for label, _, error, _ in reference}
+        reference_errors = {label: error for label, _, error, _ in reference}
         summary, tables, finest = {}, {}, []
         for file, name in file_names(runs).items():
             every = [run for numbers in runs[name].values() for run in numbers.values()]
@@ -94,13 +94,15 @@ class Convergence(Study):
             if name in shown:
                 # An array is stood for by its number that ends furthest off.
                 worst = [max(numbers.values(), key=_distance) for numbers in runs[name].values()]
-                summary[file] = _for_people(_LEVELS, [_texts(row, doubts) for run in worst for row in _headed(run)])
+                summary[file] = _for_people(
+                    _LEVELS, [_texts(row, reference_errors) for run in worst for row in _headed(run)]
+                )
                 finest += [run[-1] for run in worst]
         labels, heads = {row["number"] for row in finest}, ("number", "reference", "error", "method")
         known = Table.from_rows(
             heads, ((label, digits(v, e), bound(e), method) for label, v, e, method in reference if label in labels)
         )
-        ends = _for_people(_FINEST, [_texts(row, doubts) for row in finest])
+        ends = _for_people(_FINEST, [_texts(row, reference_errors) for row in finest])
         summary = {"reference": known, **summary, "finest": ends}
         tables["reference"] = Table.from_rows(heads, reference)
         tables["finest"] = Table.from_rows(COLUMNS, (row.values() for row in finest))
@@ -118,7 +120,7 @@ class Convergence(Study):
             tables=tables,
             warnings=(*self.warnings, *misspelt),
             notes=(*self.notes, *([note] if arrays else [])),
-            figures=partial(error_plots, {name: runs[name] for name in shown}, doubts),
+            figures=partial(error_plots, {name: runs[name] for name in shown}, reference_errors),
         )
 
 
@@ -143,13 +145,13 @@ def _distance(run: list[_Row]) -> float:
     return abs(values[-1] - values[-2]) if len(values) > 1 else -1.0
 
 
-def _texts(row: _Row, doubts: dict[str, float]) -> _Row:
+def _texts(row: _Row, reference_errors: dict[str, float]) -> _Row:
     """A row as people read it. An error that the reference's own error hides is given as a bound."""
     forms = {"unknowns": ",", "seconds": ".2f", "value": ".11g", "order": ".2f", "rate": ".2f", "richardson": ".9g"}
     texts = {name: format(cell, forms.get(name, "")) if cell is not None else "" for name, cell in row.items()}
-    error, doubt = row["error"], doubts.get(row["number"], math.nan)
+    error, reference_error = row["error"], reference_errors.get(row["number"], math.nan)
     if error is not None:
-        texts["error"] = f"< {bound(error + doubt)}" if error < doubt else f"{error:.1e}"
+        texts["error"] = f"< {bound(error + reference_error)}" if error < reference_error else f"{error:.1e}"
     if row["size"] is not None:
         texts["size"] = f"1/{round(1 / row['size'])}".removesuffix("/1")
     if row["gci"] is not None:

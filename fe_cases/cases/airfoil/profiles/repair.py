@@ -33,12 +33,12 @@ def section_through(listed: Array, remarks: Remarks) -> Contour:
             "list the points from the trailing edge round the nose and back"
         )
     points = _from_the_edge(points, remarks)
-    points = _closed(_without_base(points if polygons.area(points) > 0 else points[::-1]), remarks)
+    points = _close_gap(_without_base(points if polygons.area(points) > 0 else points[::-1]), remarks)
     corners = corners_of(points)
     if len(corners):
         where = ", ".join(place(corner + listed[0]) for corner in points[corners[:_MOST_NAMED]])
         remarks.notes.append(f"corners are kept sharp at {where}{', ...' if len(corners) > _MOST_NAMED else ''}")
-    contour = through(_parted(points, corners, remarks), corners)
+    contour = through(_separate_sides(points, corners, remarks), corners)
     if (contact := polygons.self_contact(contour.polygon)) is not None:
         raise InputError(
             f"the contour crosses itself near {place((contact + listed[0]).round(6))}; "
@@ -96,7 +96,7 @@ def _without_base(points: Array) -> Array:
     return points
 
 
-def _closed(points: Array, remarks: Remarks) -> Array:
+def _close_gap(points: Array, remarks: Remarks) -> Array:
     """Each side is moved towards the other in proportion to the distance from the nose."""
     edge = (points[0] + points[-1]) / 2
     nose = int(norm(points - edge).argmax())
@@ -113,7 +113,7 @@ def _closed(points: Array, remarks: Remarks) -> Array:
     return closed
 
 
-def _parted(points: Array, corners: Array, remarks: Remarks) -> Array:
+def _separate_sides(points: Array, corners: Array, remarks: Remarks) -> Array:
     """With a thin wedge added where the two sides cross or touch near the edge."""
     z = to_complex(points - points[0])
     nose = int(np.abs(z).argmax())
