@@ -20,6 +20,7 @@ COUNTS = ("time", "steps", "evaluations", "jacobians", "step_size")
 _JUMP = 1e-6  # the relative change of the conditions across an edge that is reported as a jump
 _RECORD_EVERY = 8  # steps, for the compressions, which change little from one to the next
 _NUDGE = (1e-3, 1e-10)  # for the conditions' rates: of the longest step or the transit, and of t for round-off
+_AT_EDGE = 10  # hairs: an output time this near to an edge is on it
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,7 @@ class March:
 
         def keep_due(edge: float) -> None:
             """At a step, the formulas say whether its very moment belongs before it or after."""
-            while len(states) < len(times) and (t := times[len(states)]) <= edge + 10 * hair:
+            while len(states) < len(times) and (t := times[len(states)]) <= edge + _AT_EDGE * hair:
                 step_to(edge, self._conditions(t))
                 keep(t, y, given)
 
@@ -79,7 +80,7 @@ class March:
                     given = self._given(span, t)[0]
                     record = self._integrator.steps % _RECORD_EVERY == 0
                     self._check_step(monitor, t, flow.state(flow.filled(y, given), given), record)
-                    while (due := times[len(states)]) <= min(t, end - 10 * hair):
+                    while (due := times[len(states)]) <= min(t, end - _AT_EDGE * hair):
                         keep(due, between(due), self._given(span, due)[0])
             except Stalled:
                 monitor.blown_up()

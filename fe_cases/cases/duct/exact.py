@@ -38,6 +38,7 @@ _GOOD, _WORSE = 1000, 3  # the tries end at so many times the error of w, or so 
 _SLOPE_NOISE, _TERM_NOISE = 10, 1e-15  # a slope's error over that of w, and the round-off of each term that cancels
 _AT_WALL = 0.02  # of the span: nearer than this to a wall, a gradient is extrapolated
 _LEVER = 200  # the most by which that magnifies round-off, over the span
+_FITS = ((10, 10), (9, 5))  # of the two sums' gradients: the points, and the reach over their span; unlike, as above
 
 
 @dataclass(frozen=True)
@@ -109,7 +110,8 @@ def _read_probe(fine: _Series, rough: _Series, point: Array, floor: float) -> tu
     tries = []
     # A short reach costs round-off, and a long one needs w to be smooth, which shows only by trying.
     for reach in clear * _REACHES:
-        (slope, lever), (second, _) = _gradient(fine, point, 10, reach / 10), _gradient(rough, point, 9, reach / 5)
+        slope, lever = _gradient(fine, point, _FITS[0][0], reach / _FITS[0][1])
+        second, _ = _gradient(rough, point, _FITS[1][0], reach / _FITS[1][1])
         round_off = (_SLOPE_NOISE * floor + _TERM_NOISE * abs(value) * lever) / unit
         tries.append((slope, 2 * np.abs(slope - second) + round_off))
         worst = [error.max() for _, error in tries]

@@ -32,6 +32,7 @@ _FEWEST_FOLDS = 5  # the error must fall by a factor of e at least so often
 _PEAK = 10  # the error's peak is some times its root mean square
 _SLOPE_NOISE = 10  # the error that the sweeps leave in a slope, over that in w, on a short side of 1
 _FADING = 5  # an erratic error falls about fourfold with a halving: the last one over this is a floor under the next
+_LINES = (6, 5)  # each way, for a probe: a reading from one line fewer shows the error of the first
 
 
 @dataclass(frozen=True)
@@ -126,7 +127,7 @@ def _read_quantities(problem: Duct, nodes: Nodes, noise: float) -> dict[str, Val
     flow = Value(np.trapezoid(np.trapezoid(w, y), x), noise=4 * noise + left)
     top = Value(w.max()) if problem.fd.fixed else maximum(problem, partial(_without_overshoot, problem, nodes), x, y)
     # Interpolation errs by where a probe lies in its cell, which no series in the spacing describes.
-    read, rougher = (nodes.at(probes(problem), count) for count in (6, 5))
+    read, rougher = (nodes.at(probes(problem), count) for count in _LINES)
     error = np.abs(read - rougher) + noise * np.r_[1, _SLOPE_NOISE / np.array(short_side(problem))]
     value, gradient = Value(read[:, 0], noise=error[:, 0]), Value(read[:, 1:], noise=error[:, 1:])
     return quantities(problem, np.abs(w).max(), flow, replace(top, noise=np.add(top.noise, noise)), value, gradient)
