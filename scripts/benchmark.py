@@ -6,7 +6,9 @@ the least effort that reaches the error, which it could know only from the answe
 
 import os
 
-os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
+from fe_cases.core.parallel import ONE_THREAD
+
+os.environ.update(ONE_THREAD)  # before NumPy loads
 
 import argparse
 import ctypes

@@ -2,7 +2,9 @@ import os
 import subprocess
 import sys
 
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+from fe_cases.core.parallel import ONE_THREAD
+
+os.environ.update(ONE_THREAD)  # before NumPy loads
 
 import numpy as np
 import pytest

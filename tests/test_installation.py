@@ -17,12 +17,15 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 
 
 def test_the_conda_environment_is_in_step():
-    listed = set(re.findall(r"^  - (\S+)", (ROOT / "environment.yml").read_text(), re.MULTILINE))
-    in_conda = {"gmsh": "python-gmsh", "dolfinx-solver-real": "fenics-dolfinx"}
+    listed = set(re.findall(r"^ +- (\S+)", (ROOT / "environment.yml").read_text(), re.MULTILINE))
+    in_conda = {"gmsh": "python-gmsh", "dolfinx-solver-real": "fenics-dolfinx", "matplotlib": "matplotlib-base"}
     for need in map(Requirement, PROJECT["dependencies"]):
         version = re.sub(r"==(\d+\.\d+).*", r"=\1", str(need.specifier))
         assert in_conda.get(need.name, need.name) + version in listed
-    assert f"python{PROJECT['requires-python']}" in listed
+    assert any(line.startswith(f"python{PROJECT['requires-python']}") for line in listed)
+    pins = (ROOT / "scripts/requirements.txt").read_text().split()
+    for tool in PROJECT["optional-dependencies"]["dev"]:
+        assert tool in listed or next(pin for pin in pins if pin.startswith(f"{tool}==")) in listed
 
 
 def test_the_pins_meet_the_requirements():
@@ -46,6 +49,15 @@ def test_without_dolfinx_the_other_methods_run_and_fem_says_how_to_get_it(cli, t
     record = json.loads(cli("compare", example, "--json", env={**os.environ, "PYTHONPATH": str(tmp_path)}).stdout)
     assert record["results"]["fd"]["converged"]
     assert "conda" in record["skipped"]["fem"]
+
+
+def test_a_complex_petsc_is_named(cli, tmp_path):
+    (tmp_path / "sitecustomize.py").write_text(
+        "import sys, types\nsys.modules['petsc4py.PETSc'] = types.SimpleNamespace(ScalarType=complex)"
+    )
+    done = cli("run", "poisson", env={**os.environ, "PYTHONPATH": str(tmp_path)})
+    assert done.returncode == 2
+    assert "complex128" in done.stderr and "real_" in done.stderr
 
 
 @pytest.mark.parametrize("example", titles())

@@ -12,6 +12,6 @@ def file_names(names: Iterable[str]) -> dict[str, str]:
     """Each name, by a file name of its own that is safe on any system."""
     files: dict[str, str] = {}
     for name in names:
-        stem = re.sub(r"[^a-z0-9_]+", "-", name.lower())[:_LONGEST].strip("-")
+        stem = re.sub(r"[^a-z0-9_]+", "-", name.lower())[:_LONGEST].strip("-") or "unnamed"
         files[next(file for n in count(1) if (file := f"{stem}-{n}" if n > 1 else stem) not in files)] = name
     return files
