@@ -119,12 +119,9 @@ def test_saturating_iron_round_a_wire(covers, tmp_path):
     covers(solve(problem, 1e-3)["probe_field"], [[0, 1.5], [0, 500 * MU0]], 2e-3)
 
 
-def test_the_cavity():
-    """At Re 100, by Botella and Peyret (1998): the vorticity at the centre."""
-    result = solve(Cavity(reynolds=100, probes=[[0.5, 0.5]], quantities="probe_vorticity"), 1e-4)
-    assert abs(result["probe_vorticity"].value[0]) == pytest.approx(
-        1.174412, abs=result["probe_vorticity"].error[0] + 1e-6
-    )
+def test_the_cavity(covers):
+    """The reference is by NGSolve, in velocity and pressure."""
+    covers(solve(Cavity(reynolds=100), 1e-3)["vortex_psi"], -0.103520955, 1e-4, known=1e-6)
 
 
 def test_petscs_options_reach_it(covers):
