@@ -34,7 +34,5 @@ if __name__ == "__main__":
     for example in sys.argv[1:] or titles():
         if "dolfinx" in (problem := fe_cases.load(example)).methods:
             by_fem, by_dolfinx = warm(problem, "fem"), warm(problem, "dolfinx")
-            print(
-                f"| {example} | {first_run(example):.0f} | {by_dolfinx:.2g} | {by_fem:.2g} | {by_dolfinx / by_fem:.1f} |",
-                flush=True,
-            )
+            cells = [example, f"{first_run(example):.0f}", f"{by_dolfinx:.2g}", f"{by_fem:.2g}"]
+            print("|", " | ".join(cells), f"| {by_dolfinx / by_fem:.1f} |", flush=True)

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from fe_cases.figures.page import Page
 
 _BAD_INPUT, _MISSED, _INTERRUPTED = 2, 3, 130
+_UNWRAPPED = 400  # columns of a table that goes to a file or a pipe, where no row should be broken
 
 
 def loaded(case: str, settings: list[str] | None, quantities: list[str] | None = None) -> "Problem":
@@ -54,7 +55,7 @@ def present(work: "Callable[[Progress], Page]", command: str, json: bool, out: P
             parallel.on_root(_require_display)
         with _progress() as progress:
             page = work(progress)
-        width = shutil.get_terminal_size().columns if sys.stdout.isatty() else 400
+        width = shutil.get_terminal_size().columns if sys.stdout.isatty() else _UNWRAPPED
         emit(as_json(page.record) if json else page.to_text(width, remarks=False) + "\n")
         for remark in page.remarks():
             if remark.removeprefix("note: ") not in announced:

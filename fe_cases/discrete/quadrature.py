@@ -15,6 +15,8 @@ from fe_cases.discrete.space import Space
 from fe_cases.meshing.mapping import CORNERS, along_sides, determinant, inverse
 from fe_cases.meshing.mesh import NEXT
 
+_EXTRA_ON_SIDES = 6  # orders of quadrature for curves and formulas; sides are few, so they are cheap
+
 
 class EvaluationPoints:
     """Reference points, [point, 2] or [cell, point, 2], in some of this rank's cells.
@@ -79,7 +81,7 @@ class CellQuadrature(Quadrature):
 class FacetQuadrature(Quadrature):
     """A Gauss rule on the sides that a [cell, side] mask of the whole mesh names. Normals point out of the cell."""
 
-    def __init__(self, space: Space, where: Array, extra: int = 6) -> None:
+    def __init__(self, space: Space, where: Array, extra: int = _EXTRA_ON_SIDES) -> None:
         cells, sides = np.nonzero(where[space.cells])
         roots, weights = np.polynomial.legendre.leggauss(space.degree + 1 + extra // 2)
         reference = along_sides(np.arange(3), (1 + roots) / 2)

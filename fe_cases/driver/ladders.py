@@ -7,8 +7,9 @@ from itertools import count
 from fe_cases.core.method import ENGINES, Level
 from fe_cases.core.problem import FemOptions, Problem, options_of, part_of
 
-_TOP_DEGREE = 12
-_TOP_SPLITS = 12
+_TOP_DEGREE = 12  # beyond it, a degree costs more than halving the cells and gains less
+_HIGHEST_START = 8  # degree, which leaves five levels before the cells must be halved
+_HALVINGS_AT_TOP, _TOP_SPLITS = 5, 12  # of cells and of grids: more than any memory holds
 
 
 def ladder(problem: Problem, method: str, tolerance: float) -> Iterator[Level]:
@@ -30,12 +31,12 @@ def formal_order(problem: Problem) -> float:
 
 def first_degree(tolerance: float) -> int:
     """A degree gains about a digit, so start two below the degree that should be enough."""
-    return min(max(round(-math.log10(tolerance)) - 2, 2), 8)
+    return min(max(round(-math.log10(tolerance)) - 2, 2), _HIGHEST_START)
 
 
 def rising_degree(tolerance: float, first: int, top: int = _TOP_DEGREE) -> Iterator[Level]:
     """Raise the degree and the layers together. Past the top degree, halve the cells instead."""
-    for step in range(first, top + 6):
+    for step in range(first, top + 1 + _HALVINGS_AT_TOP):
         yield Level(tolerance, splits=max(step - top, 0), degree=min(step, top), layers=2 * step)
 
 

@@ -10,7 +10,7 @@ import sysconfig
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +24,7 @@ from fe_cases.core.remarks import announce
 
 # FFCx would round a basis function to 0 or 1 from as far as 1e-6, which is more than the errors that we reach.
 _OPTIONS = {"scalar_type": np.float64, "table_rtol": 0.0, "table_atol": 1e-15}
-_VECTOR_UNITS = ("avx2", "fma")  # a cell's matrix takes a third of the time with them
+_VECTOR_UNITS = ("avx2", "fma")  # a cell's matrix is long loops of products and sums
 
 
 def compiled(form: Any, title: str) -> Any:
@@ -36,26 +36,37 @@ def compiled(form: Any, title: str) -> Any:
 @cache
 def _compiled(form: Any, title: str) -> Any:
     flags = ["-O3", "-g0", *_vector_flags()]
-    build = (form.signature(), flags, _OPTIONS, ffcx.__version__, sys.version)
+    build = (
+        form.signature(),
+        flags,
+        _OPTIONS,
+        ffcx.__version__,
+        ffcx.get_options(),
+        sys.version,
+        sysconfig.get_config_var("CFLAGS"),
+    )
     with _own_folder(hashlib.sha256(repr(build).encode()).hexdigest()[:32]) as folder:
-        # dolfinx takes a source file with no ".cached" beside it for a compile under way, and would wait for it.
-        for source in folder.glob("*.c"):
-            if not source.with_suffix(".c.cached").exists():
-                source.unlink()
-        if not any(folder.glob("*.c")):
-            _require_compiler()
-            announce(f"compiling {title}, once")
-        options = {"cache_dir": folder, "cffi_extra_compile_args": flags}
+        load = partial(_from_folder, form, folder, flags)
+        if any(folder.glob("*.c.cached")):
+            with suppress(ImportError):  # a damaged file is made again
+                return load()
+        # dolfinx would take what a killed run left for a compile under way, and wait for it.
+        for file in folder.glob("libffcx*"):
+            file.unlink()
+        _require_compiler()
+        announce(f"compiling {title}, once")
         try:
-            return dolfinx.fem.compile_form(parallel.start_mpi().COMM_SELF, form, dict(_OPTIONS), options)
+            return load()
         except Exception as error:  # cffi, setuptools and the loader each have their own
-            for file in folder.glob("libffcx*"):  # a damaged file must not fail every later run
-                with suppress(OSError):
-                    file.unlink()
             raise InputError(
-                f"the method dolfinx could not compile or load {title} ({error!s:.200}); "
+                f"the method dolfinx could not compile {title} ({error!s:.200}); "
                 "it needs a working C compiler and Python's headers. The method fem needs neither"
             ) from None
+
+
+def _from_folder(form: Any, folder: Path, flags: list[str]) -> Any:
+    options = {"cache_dir": folder, "cffi_extra_compile_args": flags}
+    return dolfinx.fem.compile_form(parallel.start_mpi().COMM_SELF, form, dict(_OPTIONS), options)
 
 
 def _require_compiler() -> None:

@@ -26,8 +26,9 @@ def test_only_the_first_run_compiles_and_a_killed_one_blocks_nothing(run, tmp_pa
     other = run(*(word for number in numbers for word in ("--set", number)), CC="no-such-compiler")
     assert (other.returncode, other.stderr) == (0, "")
 
-    for finished in tmp_path.glob("cache/**/*.c.cached"):  # as a kill leaves it
-        finished.unlink()
+    killed, damaged = tmp_path.glob("cache/**/*.so")
+    next(killed.parent.glob("*.c.cached")).unlink()
+    damaged.write_bytes(b"")
     again = run("--json")
     assert json.loads(again.stdout)["quantities"] == json.loads(first.stdout)["quantities"]
 

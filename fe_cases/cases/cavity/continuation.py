@@ -21,8 +21,13 @@ NEWTON_STEPS = 50  # more than `Contraction` ever allows
 
 _FIRST = 150.0  # a Reynolds number that Newton's method reaches from Stokes flow
 _ON_THE_WAY = 3e-3  # the accuracy of a flow that only serves as a start
-_TIME_STEPS = 80
-_SHORTEST = 0.01  # step, over the Reynolds number
+_LAST_STEP = (1e-3, 1e-10)  # of the tolerance's root, as a step leaves about its square; and at least, for round-off
+_FIRST_CHANGE, _CONTRACTION = 0.6, 0.7  # the most of a Newton step: against the flow, and against the step before
+_GROWTH = {1: 2.5, 2: 2.5, 3: 2.5, 4: 1.5}  # of the step in Reynolds number, by the Newton steps that the last took
+_SHORTEST = 0.01  # step, over the Reynolds number: a fold is near if none shorter succeeds
+_PAST_FOLD = 1.1  # times the Reynolds number reached: far enough for the fluid to leave the old flow soon
+_TIME_STEPS = 80  # a flow that has not settled in so many, each up to twice as long, is taken to be unsteady
+_CHANGES = (0.01, 0.06, 0.15)  # of the flow in one time step: next to none, the aim, and the most
 
 
 class Equations(Protocol):
@@ -40,7 +45,7 @@ class Contraction:
     steps: list[float] = field(default_factory=list)
 
     def __call__(self, step: float) -> bool:
-        if not step <= max(0.7 * self.steps[-1] if self.steps else 0.6, self.accuracy):
+        if not step <= max(_CONTRACTION * self.steps[-1] if self.steps else _FIRST_CHANGE, self.accuracy):
             raise SolveError("Newton's method does not converge")
         self.steps.append(step)
         return step <= self.accuracy
@@ -52,7 +57,7 @@ def steady(problem: Cavity, method: str, equations: Equations, tolerance: float,
     target = problem.reynolds * speed
     if not target:
         return equations.stokes(), ()
-    accuracy = max(1e-3 * math.sqrt(tolerance), 1e-10)  # what is left after a step is about its square
+    accuracy = max(_LAST_STEP[0] * math.sqrt(tolerance), _LAST_STEP[1])
     if guess is not None:
         try:
             return equations.newton(guess[0], target, Contraction(accuracy)), guess[1]
@@ -74,7 +79,7 @@ def steady(problem: Cavity, method: str, equations: Equations, tolerance: float,
         if late():
             raise stopped(f"[{method}] max_seconds = {seconds:g} ran out")
         stuck = step < _SHORTEST * max(reached, 1.0)
-        trial = min(1.1 * reached if stuck else reached + step, target)
+        trial = min(_PAST_FOLD * reached if stuck else reached + step, target)
         settled = Contraction(accuracy if trial == target else _ON_THE_WAY)
         try:
             flow = equations.newton(_evolved(equations, flow, trial, late) if stuck else flow, trial, settled)
@@ -88,7 +93,7 @@ def steady(problem: Cavity, method: str, equations: Equations, tolerance: float,
                 f"the flow that grows from rest ends near Re = {reached / speed:.3g} and gives way to this one; "
                 "other steady flows may exist"
             )
-        step = (trial - reached) * (2.5 if len(settled.steps) <= 3 else 1.5 if len(settled.steps) == 4 else 1.0)
+        step = (trial - reached) * _GROWTH.get(len(settled.steps), 1.0)
         reached = trial
     return flow, tuple(warnings[:1])
 
@@ -101,6 +106,7 @@ def _evolved(equations: Equations, flow: Array, reynolds: float, late: Callable[
         changes.append(change)
         return True
 
+    slight, aim, most = _CHANGES
     interval, drift = 1.0, np.zeros_like(flow[0])
     for _ in range(_TIME_STEPS):
         if late():
@@ -110,8 +116,8 @@ def _evolved(equations: Equations, flow: Array, reynolds: float, late: Callable[
         turned = parallel.summed(np.sum((later[0] - flow[0]) * drift)) < 0
         if changes[-1] < _ON_THE_WAY and interval > reynolds:  # the time that viscosity takes to cross the cavity
             return later
-        if not changes[-1] < 0.15 or (turned and changes[-1] > 0.01):
+        if not changes[-1] < most or (turned and changes[-1] > slight):
             interval /= 4
         else:
-            flow, drift, interval = later, later[0] - flow[0], interval * min(0.06 / (changes[-1] + 0.01), 2.0)
+            flow, drift, interval = later, later[0] - flow[0], interval * min(aim / (changes[-1] + slight), 2.0)
     raise SolveError("the flow does not settle")

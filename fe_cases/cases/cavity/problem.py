@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, PlainValidator, model_validator
 
-from fe_cases.core import keytypes
+from fe_cases.core import keytypes, limits
 from fe_cases.core.arrays import Array
+from fe_cases.core.constants import ON_WALL
 from fe_cases.core.errors import InputError, place
 from fe_cases.core.model import AnyCase, Count, Model, Number, Points, about
 from fe_cases.core.problem import Case, Fd, Fem, FemOptions, GridOptions, Problem
@@ -20,11 +21,13 @@ from fe_cases.core.problem import Case, Fd, Fem, FemOptions, GridOptions, Proble
 WALLS = ("bottom", "right", "top", "left")  # wall i runs anticlockwise from corner i
 ALONG = np.array([[1.0, 0.0], [0.0, 1.0], [-1.0, 0.0], [0.0, -1.0]])  # in that direction
 
+_MOST_SOLVABLE = 30_000.0  # Reynolds number: cells for a higher one would only fill the memory before the solve fails
+
 
 def _wall(given: Any) -> float | str:
     if isinstance(given, str) and given.lower() == "symmetry":
         return "symmetry"
-    if isinstance(given, bool) or not isinstance(given, int | float) or not abs(given) <= 1e50:
+    if isinstance(given, bool) or not isinstance(given, int | float) or not abs(given) <= limits.NUMBER:
         raise InputError(f'should be a speed of at most 1e50, or "symmetry", not {given!r:.60}')
     return float(given)
 
@@ -77,7 +80,7 @@ class Cavity(Problem):
     @model_validator(mode="after")
     def _fits(self) -> Self:
         for number, (x, y) in enumerate(self.probes):
-            if not (-1e-12 <= x <= 1 + 1e-12 and -1e-12 <= y / self.depth <= 1 + 1e-12):
+            if not all(-ON_WALL <= share <= 1 + ON_WALL for share in (x, y / self.depth)):
                 raise InputError(
                     f"probes.{number}: {place((x, y))} lies outside the cavity; "
                     f"keep 0 <= x <= 1 and 0 <= y <= {self.depth:g}"
@@ -100,7 +103,7 @@ def fastest(problem: Cavity) -> float:
 
 def layer_reynolds(problem: Cavity) -> float:
     """The Reynolds number that sizes the cells: of the fastest wall and the shorter side, within what can be solved."""
-    return min(max(problem.reynolds * fastest(problem) * min(problem.depth, 1.0), 1.0), 30_000.0)
+    return min(max(problem.reynolds * fastest(problem) * min(problem.depth, 1.0), 1.0), _MOST_SOLVABLE)
 
 
 def slips(problem: Cavity) -> Array:

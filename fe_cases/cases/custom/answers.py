@@ -1,6 +1,6 @@
 """From what a user's function returns to quantities and fields."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -18,10 +18,12 @@ from fe_cases.fenics.level import DolfinxLevel
 _ALIKE = 1e-12  # of the largest number: ranks that differ by more have each returned their own share
 _NO_DIGIT = 1 / 3  # of its size: a number that still changes by this much may be zero
 _ROUND_OFF = 1e-12  # of the largest number: below this, one that grows is still no sign of a singularity
+_SLOW = (2 / 3, 0.9)  # ratios of one change to the last, as 1 / layers has them after 6 levels and after 20
 
 
-def values_of(answers: Any, before: Mapping[str, Value]) -> tuple[dict[str, Value], list[str]]:
-    """The numbers and arrays, given those of the level before. Then the notes."""
+def values_of(answers: Any, history: Sequence[Mapping[str, Value]]) -> tuple[dict[str, Value], list[str]]:
+    """The numbers and arrays, given those of the levels before. Then the notes."""
+    before = history[-1] if history else {}
     numbers = parallel.on_all(lambda: _numbers(answers, before))
     sizes = {name: _size(array) for name, array in numbers.items()}
     largest = max(sizes, key=sizes.__getitem__)
@@ -40,7 +42,10 @@ def values_of(answers: Any, before: Mapping[str, Value]) -> tuple[dict[str, Valu
         and _size(numbers[name] - before[name].value) > _NO_DIGIT * size
         and size <= max(_size(before[name].value), _ROUND_OFF * sizes[largest])
     ]
-    values = {name: Value(array, sizes[largest] * (name in zeros)) for name, array in ranks[0].items()}
+    values = {
+        name: Value(array, sizes[largest] * (name in zeros), noise=_slow_tail(array, [h.get(name) for h in history]))
+        for name, array in ranks[0].items()
+    }
     return values, [f"{name} cannot be told from zero, so its error is judged against {largest}" for name in zeros]
 
 
@@ -50,6 +55,19 @@ def fields_of(answers: Mapping[str, Any], level: DolfinxLevel, domain: Domain) -
     parts = [part for name, function in functions.items() for part in at_nodes(level.mesh, name, function, degree)]
     values, continuous = {name: nodal for name, nodal, _ in parts}, [name for name, _, joined in parts if joined]
     return NodalFields(domain.mesh, groups_of(domain), degree, values, continuous)
+
+
+def _slow_tail(latest: Array, earlier: Sequence[Value | None]) -> Array:
+    """At a very strong singularity a number falls like 1 / layers, and has further to go than a geometric series.
+
+    Changes d that shrink by the ratio r then add up to 2 d / (1 - r).
+    """
+    if len(known := [value.value for value in earlier[-2:] if value]) < 2:
+        return np.zeros(latest.shape)
+    before, change = np.diff(np.nan_to_num([*known, latest], posinf=0, neginf=0), axis=0)
+    ratio = np.divide(change, before, out=np.zeros(latest.shape), where=before != 0)
+    slow = (ratio > _SLOW[0]) & (np.abs(change) > _ROUND_OFF * _size(latest))
+    return slow * 2 * np.abs(change) / (1 - np.minimum(ratio, _SLOW[1]))
 
 
 def _numbers(answers: Any, before: Mapping[str, Value]) -> dict[str, Array]:

@@ -8,7 +8,7 @@ import numpy as np
 from fe_cases.cases.custom.answers import fields_of, values_of
 from fe_cases.cases.custom.problem import NOT_SAVED, Custom
 from fe_cases.core.errors import InputError, RaisedByUser, SolveError
-from fe_cases.core.method import Level, Outcome
+from fe_cases.core.method import Level, Outcome, Value
 from fe_cases.discrete.space import require_room
 from fe_cases.domain.domain import Domain
 from fe_cases.domain.edges import Edge
@@ -25,6 +25,7 @@ _MEMORY = 3  # times that of `fem`: a guess at the user's solve, for one field a
 class State:
     coarse: Domain
     held_back: int  # layers: each level gets this many fewer than it asks for
+    history: tuple[dict[str, Value], ...] = ()
 
 
 def domain(problem: Custom) -> Domain:
@@ -48,7 +49,7 @@ def solve(problem: Custom, level: Level, previous: Outcome | None) -> Outcome:
         answers = problem.model(given)
     except Exception as error:
         raise RaisedByUser(error) from None
-    values, notes = values_of(answers, previous.values if previous else {})
+    values, notes = values_of(answers, state.history)
     nodal, remarks = fields_of(answers, given, refined), refined.remarks
     return Outcome(
         values,
@@ -56,7 +57,7 @@ def solve(problem: Custom, level: Level, previous: Outcome | None) -> Outcome:
         fields=nodal.fields,
         warnings=tuple(remarks.warnings),
         notes=(*remarks.notes, *notes),
-        state=state,
+        state=replace(state, history=(*state.history, values)),
         functions=lambda: nodal,
     )
 

@@ -12,10 +12,14 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from fe_cases.core import keytypes
 from fe_cases.core.arrays import pair
+from fe_cases.core.constants import ON_WALL
 from fe_cases.core.errors import InputError, place
 from fe_cases.core.expression import PlaneFormula, in_plane
 from fe_cases.core.model import AnyCase, Count, Model, Number, Points, about
 from fe_cases.core.problem import Case, Fd, Fem, FemOptions, GridOptions, Problem
+
+_FLATTEST = 1000  # the longer side over the shorter: cells and grid lines grow in number with it
+_SAMPLED = (64, 62)  # cells at whose middles the formulas are tried; unlike, so that no sample lies on a diagonal
 
 _Lines = Annotated[Count, Field(ge=3, le=1_000_000)]
 
@@ -85,14 +89,14 @@ class Duct(Problem):
 
     @model_validator(mode="after")
     def _fits(self) -> Self:
-        if not 1e-3 <= self.aspect <= 1e3:
+        if not 1 / _FLATTEST <= self.aspect <= _FLATTEST:
             raise InputError(f"aspect: the height over the width should be from 0.001 to 1000, not {self.aspect:g}")
         if all(wall.value is None for _, wall in self.walls):
             raise InputError("walls: with a flux on every wall nothing fixes the level of w; give one wall a value")
         for number, probe in enumerate(self.probes):
-            if max(map(abs, probe)) > 1 + 1e-12:
+            if max(map(abs, probe)) > 1 + ON_WALL:
                 raise InputError(f"probes.{number}: {place(probe)} lies outside the duct; keep x and y from -1 to 1")
-        x, y = (np.linspace(-1, 1, 2 * cells + 1)[1::2] for cells in (64, 62))
+        x, y = (np.linspace(-1, 1, 2 * cells + 1)[1::2] for cells in _SAMPLED)
         in_plane(self.source, pair(x[:, None], y), "source")
         for (name, wall), points in zip(self.walls, (pair(-1, y), pair(1, y), pair(x, -1), pair(x, 1)), strict=True):
             for kind, formula in wall:

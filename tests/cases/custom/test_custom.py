@@ -72,6 +72,32 @@ def test_the_tip_of_a_slit_is_graded(covers):
     covers(result["heat"], (math.pi - 64 / (9 * math.pi)) / 4, 3e-6)
 
 
+@pytest.mark.parametrize("contrast", [100.0, 1e8])
+def test_where_the_layers_run_out_the_error_still_covers(covers, contrast):
+    """A checkerboard conducts as the geometric mean of its squares (Dykhne, 1971)."""
+
+    def conductance(level):
+        V = dolfinx.fem.functionspace(level.mesh, ("Lagrange", level.degree))
+        ends = [dolfinx.fem.locate_dofs_topological(V, 1, level.facets(name)) for name in ("left", "right")]
+        bcs = [dolfinx.fem.dirichletbc(float(value), dofs, V) for value, dofs in enumerate(ends)]
+        k, zero = (dolfinx.fem.Constant(level.mesh, value) for value in (contrast, 0.0))
+
+        def a(u, v):
+            product = ufl.inner(ufl.grad(u), ufl.grad(v))
+            return product * level.dx("white") + k * product * level.dx("black")
+
+        u, v = ufl.TrialFunction(V), ufl.TestFunction(V)
+        u = LinearProblem(a(u, v), zero * v * level.dx, bcs=bcs, petsc_options_prefix="g", petsc_options=DIRECT).solve()
+        return {"conductance": total(level, a(u, u))}
+
+    squares = [("white", 1, 3), ("black", 1, 2), ("black", 2, 3)]
+    regions = [{"name": name, "rectangle": [[a, a], [b, b]]} for name, a, b in squares]
+    problem = Custom(conductance, regions=regions, edges={"left": [[1, 1], [1, 3]], "right": [[3, 1], [3, 3]]})
+    with pytest.warns(fe_cases.ConvergenceWarning):
+        result = fe_cases.solve(problem, tolerance=1e-5)
+    covers(result["conductance"], math.sqrt(contrast), contrast / 2)
+
+
 def test_converge_and_sweep():
     problem = Custom(heat, regions=DISC, edges={"wall": "all"}, quantities="heat")
     study = fe_cases.converge(problem, mesh="uniform", degree=1, levels=4, tolerance=1e-5)
