@@ -35,6 +35,7 @@ def compiled(form: Any, title: str) -> Any:
 
 @cache
 def _compiled(form: Any, title: str) -> Any:
+    _read_settings()
     flags = ["-O3", "-g0", *_vector_flags()]
     build = (
         form.signature(),
@@ -67,6 +68,17 @@ def _compiled(form: Any, title: str) -> Any:
 def _from_folder(form: Any, folder: Path, flags: list[str]) -> Any:
     options = {"cache_dir": folder, "cffi_extra_compile_args": flags}
     return dolfinx.fem.compile_form(parallel.start_mpi().COMM_SELF, form, dict(_OPTIONS), options)
+
+
+def _read_settings() -> None:
+    """Both libraries read a file in the user's home, once, and fail if that folder cannot be searched."""
+    try:
+        dolfinx.jit.get_options(), ffcx.get_options()
+    except OSError:
+        from unittest.mock import patch
+
+        with tempfile.TemporaryDirectory() as empty, patch.dict(os.environ, XDG_CONFIG_HOME=empty):
+            dolfinx.jit.get_options(), ffcx.get_options()
 
 
 def _require_compiler() -> None:

@@ -40,7 +40,7 @@ def test_newton_needs_no_tuning_in_a_gapped_core_over_five_decades(table):
     assert gain[-1] < 1.5
 
 
-@pytest.mark.parametrize("method", ["fem", "fd"])
+@pytest.mark.parametrize("method", ["fem", "fd", "dolfinx"])
 def test_a_rod_meets_a_row_of_its_table(method, table, covers):
     path, strength, flux = table
     along = np.array([0.6, -0.8])
@@ -52,7 +52,7 @@ def test_a_rod_meets_a_row_of_its_table(method, table, covers):
 def test_the_two_methods_agree_on_the_saturated_ring():
     problem = fe_cases.load("magnet-saturated", {"regions.0.name": "ring"})
     comparison = fe_cases.compare(problem, 1e-3)
-    assert list(comparison.results) == ["fem", "fd"]
+    assert list(comparison.results) == ["fem", "fd", "dolfinx"]
     assert comparison.converged
     assert comparison.agree
     assert not any("stalled" in note for note in comparison.results["fd"].notes)
