@@ -2,7 +2,6 @@
 name: fe-cases
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python>=3.12,<3.14
   - fenics-dolfinx=0.11

@@ -13,7 +13,7 @@ from fe_cases.discrete.space import Space, partitioned, require_room
 from fe_cases.fenics.symbols import Symbols
 from fe_cases.meshing.mesh import PREVIOUS, Mesh
 
-_MEMORY = 2.5  # times that of `fem`, which eliminates the inside of each cell first
+_MEMORY = 2  # times that of `fem`, which eliminates the inside of each cell first: measured as 1.2 to 1.9
 _FACET_OF_SIDE = PREVIOUS  # basix numbers a facet by the corner opposite
 
 

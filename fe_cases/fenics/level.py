@@ -1,6 +1,7 @@
 """What a user's own dolfinx code is given at each level."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -40,8 +41,10 @@ class DolfinxLevel:
     def __init__(self, domain: Domain, degree: int) -> None:
         source, self._built = domain.mesh, DolfinxMesh(domain.mesh, degree, parallel.communicator())
         self.mesh, self.degree = self._built.mesh, degree
-        cells, self._regions = overlay(source.regions, region_names(domain))
+        cells, regions = overlay(source.regions, region_names(domain))
         sides, self._edges = overlay(source.facet_tags, edge_names(domain))
+        # No method of ours goes into a measure: a cycle would keep the mesh and its communicators alive.
+        self._region = partial(_found, known=regions, kind="region")
         self._cell_tags, self._facet_tags = self._built.cell_tags(cells), self._built.facet_tags(sides)
         self._on = {"ds": set(sides[source.across < 0].tolist()), "dS": set(sides[source.across >= 0].tolist())}
         self.dx = NamedMeasure(ufl.Measure("dx", self.mesh, subdomain_data=self._cell_tags), self._region)
@@ -54,9 +57,6 @@ class DolfinxLevel:
     def facets(self, name: str) -> Array:
         """The indices of an edge's facets, as `locate_dofs_topological` takes them."""
         return self._facet_tags.indices[np.isin(self._facet_tags.values, _found(name, self._edges, "edge"))]
-
-    def _region(self, name: str) -> list[int]:
-        return _found(name, self._regions, "region")
 
     def _on_facets(self, kind: str) -> NamedMeasure:
         edges, present = self._edges, self._on[kind]
