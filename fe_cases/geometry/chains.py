@@ -6,7 +6,7 @@ import numpy as np
 
 from fe_cases.core.arrays import Array, cross, dot, norm, repeated
 from fe_cases.geometry import polygons
-from fe_cases.geometry.nearby import Edges, within
+from fe_cases.geometry.nearby import SAME_POINT, Edges, merged, within
 from fe_cases.geometry.seams import sign_change
 
 _FIRST_PIECES = 4  # of a bent edge, so that one which winds to and fro is not taken for straight
@@ -40,7 +40,10 @@ def gentle_pieces(edges: Edges, bent: Array) -> tuple[Edges, Array]:
 def winding_of(edges: Edges, bent: Array, weights: Array) -> Callable[[Array], Array]:
     """The function of points that rises by an edge's weight from its right to its left, and is 0 far away."""
     pieces, owners = gentle_pieces(edges, bent)
-    starts, ends = pieces(np.arange(len(owners)), np.array([[0.0, 1.0]])).swapaxes(0, 1)
+    tips = pieces(np.arange(len(owners)), np.array([[0.0, 1.0]])).reshape(-1, 2)
+    # Two curves meet only to round-off. A ray along an axis of symmetry would slip out through that gap.
+    tips = tips[merged(tips, SAME_POINT * np.ptp(tips, axis=0).max())] if bent.any() else tips
+    starts, ends = tips[::2], tips[1::2]
     chords, bulging = ends - starts, np.flatnonzero(bent[owners])
 
     def winding(points: Array) -> Array:
