@@ -11,9 +11,7 @@ from fe_cases.core.arrays import Array, norm
 from fe_cases.core.errors import InputError, TooLarge, match_name, place
 from fe_cases.domain.domain import Domain
 from fe_cases.domain.overlaps import overlaps_and_seams
-from fe_cases.domain.tracing import traced
-from fe_cases.geometry.arrangement import arranged
-from fe_cases.geometry.curves import Segment
+from fe_cases.domain.tracing import once_each, traced
 from fe_cases.geometry.drawing import Drawing
 from fe_cases.geometry.regions import ALL, Geometry
 from fe_cases.meshing.files.reading import read_mesh
@@ -59,10 +57,7 @@ def drawing_of(model: Geometry) -> Drawing:
     entries = region_entries(model, file.regions, file.mesh)
     curves, _, paint = traced(file.mesh, entries[file.mesh.regions], np.zeros(0, int))
     if len(seams):
-        # Each of two parts that touch has an outline of its own there, and a drawing takes only one.
-        straight = [curve for curve in curves if isinstance(curve, Segment)]
-        bent = [curve for curve in curves if not curve.straight]
-        curves = [*bent, *(arranged(straight, np.zeros((0, 2)), file.precision.tolerance)[0] if straight else ())]
+        curves = once_each(curves, file.precision.tolerance)
         file.remarks.warnings.append(
             f"cells touch at {place(seams[0])} without sharing their nodes; their regions are taken to meet there, "
             f"which needs both to follow the very same line. To be sure, {_JOIN}"
@@ -84,6 +79,10 @@ def _checked(model: Geometry) -> tuple[MeshFile, Array]:
 
     def read() -> tuple[MeshFile, Array]:
         file = read_mesh(Path(str(model.mesh)), model.mesh_groups or ())
+        for number, region in enumerate(model.regions):
+            name = match_name(str(region.name), [*file.regions, ALL, *file.unusable], f"regions.{number}.name")
+            if name in file.unusable and name != ALL:
+                raise InputError(f"regions.{number}.name: {file.unusable[name]}")
         overlaps, seams = overlaps_and_seams(file.mesh, file.precision)
         if len(overlaps):
             raise InputError(

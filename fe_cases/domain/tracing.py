@@ -1,22 +1,26 @@
 """The outlines in a mesh as a drawing, from which it can be meshed afresh."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from fe_cases.core import limits
 from fe_cases.core.arrays import Array, cross, dot
 from fe_cases.core.errors import InputError
+from fe_cases.geometry.arrangement import arranged
 from fe_cases.geometry.chains import winding_of
-from fe_cases.geometry.curves import Curve, Segment
+from fe_cases.geometry.curves import Curve, Segment, points_on
 from fe_cases.geometry.drawing import Paint
-from fe_cases.geometry.nearby import components
+from fe_cases.geometry.nearby import components, feet_on
 from fe_cases.geometry.shapes import xy
 from fe_cases.meshing.locate import as_edges
 from fe_cases.meshing.mesh import Mesh
 
 _IN_LINE = 1e-11  # radians: the round-off in the directions of two sides of one straight line
 _AT_END = 1e-6  # of a curve: a knot this near its end would only make a tiny side
+_PIECES = 16  # between two knots of a curve
+_SAMPLES = np.array([0.21, 0.5, 0.83])  # along a curve: another that runs through them all is the same one
 _SLANT = np.array([1.0, 2**-0.5 / np.pi])  # a direction that no typed line is at right angles to
 
 
@@ -67,3 +71,39 @@ def traced(mesh: Mesh, regions: Array, lines: Array) -> tuple[list[Curve], Array
     ]
     rise = winding_of(as_edges(mesh, sides), bent, (own - other)[sides])
     return curves, tags[first], lambda points: rise(points) - 1
+
+
+def once_each(curves: list[Curve], tolerance: float) -> list[Curve]:
+    """Each of two parts that touch has an outline of its own there, and a drawing takes only one."""
+    straight = [curve for curve in curves if isinstance(curve, Segment)]
+    lines = arranged(straight, np.zeros((0, 2)), tolerance)[0] if straight else []
+    if not (bent := [curve for curve in curves if not curve.straight]):
+        return [*lines]
+    _, which, stops = _on_curves(bent, np.concatenate([curve.at(np.array([0.0, 1.0])) for curve in curves]), tolerance)
+    parts: list[Curve] = []
+    for number, curve in enumerate(bent):
+        cuts = np.sort(stops[(which == number) & (stops < 1 - _AT_END)])
+        cuts = np.r_[0.0, cuts[np.diff(cuts, prepend=0) > _AT_END], 1.0]
+        parts += [_Part(curve, start, end) for start, end in pairwise(cuts)]
+    sample, which, _ = _on_curves(parts, np.concatenate([part.at(_SAMPLES) for part in parts]), tolerance)
+    sample, which = np.unique([sample, which], axis=1)
+    (own, other), shared = np.unique([sample // len(_SAMPLES), which], axis=1, return_counts=True)
+    doubles = set(own[(other < own) & (shared == len(_SAMPLES))].tolist())
+    return [*(part for number, part in enumerate(parts) if number not in doubles), *lines]
+
+
+def _on_curves(curves: list[Curve], points: Array, tolerance: float) -> tuple[Array, Array, Array]:
+    """Every point that lies on a curve, that curve, and its parameter there."""
+    # Pieces this short bend gently, as the search for the nearest place needs.
+    stops = [
+        np.interp(np.arange(_PIECES * (len(t) - 1) + 1) / _PIECES, np.arange(len(t)), t)
+        for t in (c.knots for c in curves)
+    ]
+    which = np.repeat(np.arange(len(curves)), [len(t) - 1 for t in stops])
+    starts, widths = np.concatenate([t[:-1] for t in stops]), np.concatenate([np.diff(t) for t in stops])
+
+    def pieces(piece: Array, shares: Array) -> Array:
+        return points_on(curves, which[piece], starts[piece, None] + shares * widths[piece, None])
+
+    feet = feet_on(pieces, len(which), points, tolerance)
+    return feet.point, which[feet.edge], starts[feet.edge] + feet.share * widths[feet.edge]

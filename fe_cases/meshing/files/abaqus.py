@@ -4,7 +4,8 @@ meshio knows few of the plane elements, and gives a set to the wrong block of ce
 """
 
 import re
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -15,16 +16,20 @@ from fe_cases.core.arrays import Array
 from fe_cases.core.errors import InputError
 from fe_cases.core.remarks import Remarks
 from fe_cases.formats.text import read_text
+from fe_cases.geometry.regions import ALL
 from fe_cases.meshing.files.stored import Block, Stored
 
 type _Kind = tuple[int, int, int, int]  # the dimension, the corners, the order of a side, and the nodes
 type _Label = tuple[str, int]  # the instance, and the number in it
+type _Name = tuple[str, str]  # the instance, which is empty outside one, and a name in it. Abaqus ignores letter case.
 
 _FACE = re.compile(r"(?:CPS|CPEG?|CG?AX|DCC?2D|DCC?AX|AC2D|ACAX|EMC2D|WARP2D|M3D|R3D|STRI|DS|S)([34689])\w*")
 _LINE = re.compile(r"(?:T[23]D|DCC?1D|R2D|RAX)([23])\w*|B[23]([123])\w*")
 _VOLUME = re.compile(r"(?:DCC?|C|AC|EMC)3D(\d+)\w*")
-_GENERATORS = ("NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY", "SYSTEM")  # they make or move nodes and elements
+_SIDE = re.compile(r"([SE][1-4])?")
+_GENERATORS = ("NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY")  # they make or move nodes and elements
 _MAY_INCLUDE = ("INCLUDE", "NODE", "ELEMENT")
+_ASSEMBLY = "Assembly"  # stands before a name that is in no instance, where it must be told from one that is
 _DEEPEST = 10  # files that include each other
 
 
@@ -49,11 +54,15 @@ def read(path: Path) -> Stored:
         elif part is not None:
             part.append(card)
         else:
+            if card.keyword == "INSTANCE" and card.options.get("PART", "").upper() not in parts:
+                raise InputError(f"*INSTANCE at {card.place} names no part of this file; export the whole model")
             for each in [card, *parts.get(card.options.get("PART", "").upper(), ())]:
                 model.take(each)
+    if part is not None or model.is_in_instance:
+        raise InputError("the file is cut short: a part or an instance has no end; export the mesh again")
     if not model.instances:  # a part that is exported alone has no assembly
         for name, cards in parts.items():
-            for card in [_Card(path.name, "INSTANCE", {"NAME": name}), *cards]:
+            for card in [_Card(path.name, "INSTANCE", {"NAME": name, "PART": name}), *cards]:
                 model.take(card)
     return model.stored()
 
@@ -86,14 +95,19 @@ class _Model:
     """What the cards have defined so far."""
 
     def __init__(self) -> None:
-        self.instances: list[str] = []
-        self._instance, self._placement = "", list[list[str]]()
+        self.instances: dict[str, str] = {}  # the part of each
+        self._instance, self._placement, self._system = "", list[list[str]](), list[list[str]]()
         self._nodes: dict[_Label, Array] = {}
         self._elements: dict[_Label, tuple[_Kind, list[_Label]]] = {}
-        self._sets: dict[str, dict[str, list[_Label]]] = {"NSET": {}, "ELSET": {}}
-        self._surfaces: dict[str, list[list[_Label]]] = {}
-        self._spellings: dict[str, str] = {}
+        self._sets: dict[str, dict[_Name, list[_Label]]] = {"NSET": {}, "ELSET": {}}
+        self._surfaces: dict[_Name, list[list[_Label]]] = {}
+        self._unusable: dict[_Name, str] = {}
+        self._spellings = {"": _ASSEMBLY}  # a name keeps the letter case of its first use
         self._remarks = Remarks()
+
+    @property
+    def is_in_instance(self) -> bool:
+        return bool(self._instance)
 
     def take(self, card: _Card) -> None:
         if card.keyword in _GENERATORS and card.rows:
@@ -103,10 +117,12 @@ class _Model:
         try:
             match card.keyword:
                 case "INSTANCE":
-                    self._instance, self._placement = card.options["NAME"].upper(), card.rows
-                    self.instances.append(self._instance)
+                    self._instance, self._placement, self._system = self._key(card.options["NAME"])[1], card.rows, []
+                    self.instances[self._instance] = card.options["PART"].upper()
                 case "END INSTANCE":
-                    self._instance, self._placement = "", []
+                    self._instance, self._placement, self._system = "", [], []
+                case "SYSTEM":
+                    self._system = card.rows
                 case "NODE":
                     self._take_nodes(card)
                 case "ELEMENT":
@@ -126,7 +142,7 @@ class _Model:
             raise InputError("only rectangular coordinates are supported")
         labels = [(self._instance, int(row[0])) for row in card.rows]
         points = np.array([_point(row[1:]) for row in card.rows]).reshape(-1, 3)
-        self._nodes |= dict(zip(labels, _placed(points, self._placement), strict=True))
+        self._nodes |= dict(zip(labels, _placed(_in_system(points, self._system), self._placement), strict=True))
         self._add(card, "NSET", labels)
 
     def _take_elements(self, card: _Card) -> None:
@@ -134,25 +150,47 @@ class _Model:
         axial = f"its elements {name} are axisymmetric, but the problem is solved as a plane one"
         if "AX" in name and axial not in self._remarks.warnings:
             self._remarks.warnings.append(axial)
-        rows = np.array([item for row in card.rows for item in row], dtype=np.int64).reshape(-1, 1 + kind[3]).tolist()
+        rows: list[list[int]] = []
+        for row in card.rows:  # a long one goes on in the next line
+            if not rows or len(rows[-1]) > kind[3]:
+                rows.append([])
+            rows[-1] += map(int, row)
         for number, *nodes in rows:
+            if len(nodes) != kind[3]:
+                raise InputError(f"element {number} should have {kind[3]} nodes, as one of type {name} does")
             ends = [nodes[0], nodes[-1]] if kind[0] == 1 else nodes
             self._elements[self._instance, number] = kind, [(self._instance, node) for node in ends]
         self._add(card, "ELSET", [(self._instance, row[0]) for row in rows])
 
     def _take_surface(self, card: _Card) -> None:
-        kind = card.options.get("TYPE", "ELEMENT").upper()
+        """One that is not made of sides does no harm until a case names it."""
+        kind, key = card.options.get("TYPE", "ELEMENT").upper(), self._key(card.options["NAME"])
+        faces = ["".join(row[1:2]).upper() for row in card.rows]
         if kind == "NODE":
             nodes = [label for row in card.rows for label in self._labels("NSET", row[0], self._instance)]
-            self._sets["NSET"].setdefault(self._spelling(card.options["NAME"]), []).extend(nodes)
-        for members, *face in card.rows if kind == "ELEMENT" else ():
-            if not (found := re.fullmatch(r"[SE]([1-4])", "".join(face).upper())):
-                raise InputError("each row needs a face such as S1; or give the edge as a node set")
-            for (_, corners, _, _), nodes in map(
-                self._elements.__getitem__, self._labels("ELSET", members, self._instance)
-            ):
-                side = [nodes[int(found[1]) - 1], nodes[int(found[1]) % corners]]
-                self._surfaces.setdefault(self._spelling(card.options["NAME"]), []).append(side)
+            self._sets["NSET"].setdefault(key, []).extend(nodes)
+        elif kind != "ELEMENT" or {"COMBINE", "CROP"} & set(card.options) or not all(map(_SIDE.fullmatch, faces)):
+            self._unusable[key] = (
+                f"is a surface, at {card.place}, that lists no faces such as S1; give it as a node set"
+            )
+        else:
+            for row, face in zip(card.rows, faces, strict=True):
+                elements = self._labels("ELSET", row[0], self._instance)
+                self._surfaces.setdefault(key, []).extend(self._sides(elements, face))
+
+    def _sides(self, elements: list[_Label], face: str) -> list[list[_Label]]:
+        """With no face given, those that no other element shares."""
+
+        def sides(element: _Label) -> list[list[_Label]]:
+            if element not in self._elements:
+                raise InputError(f"element {element[1]} is not defined")
+            (_, corners, _, _), nodes = self._elements[element]
+            return [[nodes[side], nodes[(side + 1) % corners]] for side in range(corners)]
+
+        if face:
+            return [sides(element)[int(face[1]) - 1] for element in elements]
+        uses = Counter(frozenset(s) for e, (kind, _) in self._elements.items() if kind[0] == 2 for s in sides(e))
+        return [side for element in elements for side in sides(element) if uses[frozenset(side)] == 1]
 
     def _members(self, card: _Card, row: list[str]) -> Iterator[_Label]:
         instance = card.options.get("INSTANCE", self._instance).upper()
@@ -170,18 +208,45 @@ class _Model:
         instance, name = (owner.upper(), name) if owner.upper() in self.instances else (instance, item.strip('"'))
         if name.isdecimal():
             return [(instance, int(name))]
-        return [label for label in self._sets[kind][self._spelling(name)] if instance in ("", label[0])]
+        if (instance, name.upper()) not in self._sets[kind]:
+            raise InputError(f"the set {item} is not defined before it")
+        return self._sets[kind][instance, name.upper()]
 
     def _add(self, card: _Card, kind: str, labels: list[_Label]) -> None:
         if card.keyword == "NSET" and "ELSET" in card.options:
             elements = self._labels("ELSET", card.options["ELSET"], self._instance)
             labels = [node for element in elements for node in self._elements[element][1]]
         if kind in card.options:
-            self._sets[kind].setdefault(self._spelling(card.options[kind]), []).extend(labels)
+            self._sets[kind].setdefault(self._key(card.options[kind]), []).extend(labels)
 
-    def _spelling(self, name: str) -> str:
-        """Abaqus ignores letter case. A name keeps that of its first use."""
-        return self._spellings.setdefault(name.upper(), name)
+    def _key(self, name: str) -> _Name:
+        self._spellings.setdefault(name.upper(), name)
+        return self._instance, name.upper()
+
+    def _names(self) -> tuple[dict[_Name, list[str]], dict[str, str]]:
+        """What a case may call each set and surface, and why it may not use some other names.
+
+        Abaqus/CAE has a Set-1 in every part and in the assembly. A name alone will do only where it means one thing: a
+        set of one part, in all its instances.
+        """
+        keys: dict[str, dict[_Name, None]] = {}
+        meanings: dict[str, dict[str, set[object]]] = {}
+        tables: dict[str, Mapping[_Name, Iterable[object]]] = {**self._sets, "": dict.fromkeys(self._unusable, ())}
+        tables["SURFACE"] = {key: map(tuple, sides) for key, sides in self._surfaces.items()}
+        for kind, table in tables.items():
+            for (instance, name), members in table.items():
+                keys.setdefault(name, {})[instance, name] = None
+                meaning = meanings.setdefault(name, {}).setdefault(self.instances.get(instance, ""), set())
+                meaning.update((kind, member) for member in members)
+        names, unusable = dict[_Name, list[str]](), {}
+        for name, own in keys.items():
+            short, full = self._spellings[name], {key: ".".join(map(self._spellings.__getitem__, key)) for key in own}
+            if len(set(map(frozenset, meanings[name].values()))) == 1:
+                names |= {key: [short, *[full[key]] * bool(key[0])] for key in own}
+            else:
+                names |= {key: [full[key]] for key in own}
+                unusable[short] = f"{short!r} means different things; write {' or '.join(map(repr, full.values()))}"
+        return names, unusable | {n: f"{n!r} {why}" for key, why in self._unusable.items() for n in names[key]}
 
     def stored(self) -> Stored:
         index = {label: number for number, label in enumerate(self._nodes)}
@@ -194,25 +259,32 @@ class _Model:
                     f"node {error.args[0][1]} is used, and is not defined; export the mesh again"
                 ) from None
 
-        blocks = [Block(1, 2, 1, numbered(sides), [name]) for name, sides in self._surfaces.items()]
-        for names, members in [([], list(self._elements)), *(([n], own) for n, own in self._sets["ELSET"].items())]:
+        def blocks_of(members: list[_Label], names: list[str]) -> list[Block]:
             elements = [self._elements[label] for label in members if label in self._elements]
-            for kind in dict.fromkeys(kind for kind, _ in elements):
-                blocks.append(Block(*kind[:3], numbered([nodes for own, nodes in elements if own == kind]), names))
-        # Abaqus/CAE gives a set of cells a set of all their nodes too, under the same name.
-        areas = {name for block in blocks if block.dimension == 2 for name in block.names}
-        node_sets = {
-            name: np.array([index[n] for n in own if n in index], int) for name, own in self._sets["NSET"].items()
-        }
-        filled = {
-            name
-            for name in areas & set(node_sets)
-            if all(np.isin(b.nodes, node_sets[name]).all() for b in blocks if name in b.names)
-        }
+            return [
+                Block(*kind[:3], numbered([nodes for own, nodes in elements if own == kind]), names)
+                for kind in dict.fromkeys(kind for kind, _ in elements)
+            ]
+
+        names, unusable = self._names()
+        blocks = [Block(1, 2, 1, numbered(sides), names[key]) for key, sides in self._surfaces.items()]
+        taken = {name for _, name in names}
+        for instance in ["", *self.instances]:
+            own = [self._spellings[instance]] * (bool(instance) and instance not in taken)
+            blocks += blocks_of([label for label in self._elements if label[0] == instance], own)
+        cells = {key: blocks_of(members, names[key]) for key, members in self._sets["ELSET"].items()}
+        node_sets: dict[str, Array] = {}
+        for key, members in self._sets["NSET"].items():
+            nodes = np.array([index[node] for node in members if node in index], int)
+            # Abaqus/CAE gives a set of cells a set of all their nodes too, under the same name.
+            areas = [block for block in cells.get(key, ()) if block.dimension == 2]
+            filled = areas and all(np.isin(block.nodes, nodes).all() for block in areas)
+            # And a set of every node that is called "all" must not take that word from the outer edges.
+            if not filled and not (key[1] == ALL.upper() and len(set(nodes)) == len(index)):
+                node_sets |= {name: np.r_[node_sets.get(name, nodes[:0]), nodes] for name in names[key]}
+        blocks += [block for own in cells.values() for block in own]
         points = np.array(list(self._nodes.values())).reshape(-1, 3)
-        return Stored(
-            points, blocks, {n: own for n, own in node_sets.items() if n not in filled}, remarks=self._remarks
-        )
+        return Stored(points, blocks, node_sets, remarks=self._remarks, unusable=unusable)
 
 
 def _kind(name: str) -> _Kind:
@@ -231,10 +303,28 @@ def _point(items: list[str]) -> list[float]:
     return [float(item.upper().replace("D", "E") or 0) for item in [*items, "", "", ""][:3]]
 
 
+def _in_system(points: Array, system: list[list[str]]) -> Array:
+    """*SYSTEM gives an origin, then a point on the x axis, then one in the x-y plane. The last two may be missing."""
+    if not system:
+        return points
+    origin, axes = np.array(_point(system[0][:3])), np.eye(3)
+    if len(system[0]) > 3:
+        along = _point(system[0][3:]) - origin
+        normal = np.cross(along, _point(system[1]) - origin) if len(system) > 1 else axes[2]
+        across = np.cross(normal, along)
+        axes = np.array([np.cross(across, normal), across, normal])
+        if not (lengths := np.linalg.norm(axes, axis=1, keepdims=True)).all():
+            raise InputError("the points of the *SYSTEM before it lie on one line")
+        axes /= lengths
+    return origin + points @ axes
+
+
 def _placed(points: Array, placement: list[list[str]]) -> Array:
-    """An instance is moved by its first row, and then turned by its second: two points of an axis, and degrees."""
-    points = points + (_point(placement[0]) if placement else 0)
-    for row in placement[1:2]:
+    """An instance is moved by a row of three, and then turned by a longer one: two points of an axis, and degrees."""
+    for row in placement:
+        if len(row) <= 3:
+            points = points + _point(row)
+            continue
         from scipy.spatial.transform import Rotation
 
         start, end = np.array(_point(row[:3])), np.array(_point(row[3:6]))

@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 import tempfile
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,16 +13,13 @@ import numpy as np
 
 from fe_cases.core.arrays import Array
 from fe_cases.core.errors import InputError
-from fe_cases.core.remarks import Remarks, announce_script
+from fe_cases.core.remarks import Remarks
+from fe_cases.meshing.files import gmsh_version2
 from fe_cases.meshing.files.stored import Block, Stored
 
 _SECONDS = 600
+_REFUSED = 3  # the worker's exit status when its last line is a whole message
 _TAIL = 200  # bytes at the end of a whole mesh, which hold the end of its last section
-# What is not a comment or a string, and either ends gmsh or opens a file beside the script.
-_STATEMENTS = re.compile(
-    rb'//[^\n]*|/\*.*?\*/|\b(?P<exit>Exit\b[^;\n]*;)|\b(?P<opens>(?:Include|Merge|ShapeFromFile\s*\()\s*)"(?P<file>[^"]*)"|"[^"]*"',
-    re.DOTALL,
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,43 +41,34 @@ def read(content: bytes, name: str) -> Stored:
     """gmsh runs whatever it does not recognise as a script, so it sees only a copy that starts as a mesh does."""
     if b"$EndElements" not in content or not re.search(rb"\$End\w+\s*$", content[-_TAIL:]):
         raise InputError("the file is cut short; save the mesh again")
+    if gmsh_version2.takes(content):
+        return gmsh_version2.read(content)
     with tempfile.TemporaryDirectory() as folder:
         (copy := Path(folder) / "copy.msh").write_bytes(content)
-        return _by_worker(copy, name)
+        return by_worker(copy, {copy: name})
 
 
-def run_script(path: Path, content: bytes) -> Stored:
-    """The mesh that gmsh would save from the script, with the true curves under its sides."""
-    note = announce_script(path)
-    with tempfile.TemporaryDirectory() as folder:
-        source = path
-        if any(found["exit"] for found in _STATEMENTS.finditer(content)):
-            # Exit would end the worker with the mesh unread. In a copy, Abort ends only the script.
-            (source := Path(folder) / "copy.geo").write_bytes(
-                _STATEMENTS.sub(lambda m: _moved(m, path.parent), content)
-            )
-        stored = _by_worker(source, path.name)
-    stored.remarks.notes.insert(0, note)
-    return stored
+def by_worker(source: Path, originals: Mapping[Path, str]) -> Stored:
+    """`originals` has the names that messages are to give in place of these paths."""
 
+    def shown(words: str) -> str:
+        for path, name in originals.items():
+            words = words.replace(str(path), name)
+        return words
 
-def _moved(found: re.Match[bytes], folder: Path) -> bytes:
-    if found["opens"]:
-        return found["opens"] + b'"' + bytes(folder / found["file"].decode(errors="surrogateescape")) + b'"'
-    return b"Abort;" if found["exit"] else found[0]
-
-
-def _by_worker(source: Path, name: str) -> Stored:
     with tempfile.TemporaryDirectory() as folder:
         target = Path(folder) / "mesh.npz"
         command = [sys.executable, "-P", str(Path(__file__).with_name("gmsh_worker.py")), str(source), str(target)]
         try:
             done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, timeout=_SECONDS)
         except subprocess.TimeoutExpired:
-            raise InputError(f"gmsh did not finish with it in {_SECONDS} s; ask for fewer cells") from None
+            cure = "look for an outline that crosses itself, or ask for fewer cells"
+            raise InputError(f"gmsh did not finish with it in {_SECONDS} s; {cure}") from None
         if done.returncode or not target.exists():
-            said = done.stderr.decode(errors="replace").replace(str(source), name).strip().splitlines()
-            stopped = "it crashed" if done.returncode else "it stopped, as an Exit in an included file makes it"
+            said = shown(done.stderr.decode(errors="replace")).strip().splitlines()
+            if done.returncode == _REFUSED:
+                raise InputError(said[-1])
+            stopped = "it crashed" if done.returncode else "an Exit stopped it, in a file whose name is computed"
             raise InputError(f"gmsh cannot read it ({said[-1] if said else stopped:.200}); mend the file")
         with np.load(target) as arrays:
             contents = json.loads(str(arrays["contents"]))
@@ -98,5 +87,5 @@ def _by_worker(source: Path, name: str) -> Stored:
                 )
                 for n, (dimension, corners, order, names) in enumerate(contents["blocks"])
             ]
-            remarks = Remarks(contents["notes"], contents["warnings"])
+            remarks = Remarks(contents["notes"], [*map(shown, contents["warnings"])])
             return Stored(arrays["points"], blocks, remarks=remarks, numbered=contents["numbered"])

@@ -39,6 +39,9 @@ def read(path: Path) -> Stored:
         for name, chosen in mesh.cell_sets.items():
             if not name.startswith("gmsh:") and number < len(chosen) and chosen[number] is not None:
                 blocks.append(replace(block, nodes=block.nodes[np.asarray(chosen[number], dtype=int)], names=[name]))
+        # MED, which Salome writes, gives each cell a family, and each family the names of its groups.
+        for family, names in getattr(mesh, "cell_tags", {}).items() if "cell_tags" in arrays else ():
+            blocks.append(replace(block, nodes=block.nodes[arrays["cell_tags"] == family], names=list(names)))
     titles = {(int(v[0]), int(v[1])): name for name, v in mesh.field_data.items() if np.shape(v) == (2,)}
     node_sets = {name: np.asarray(nodes, dtype=np.int64) for name, nodes in mesh.point_sets.items()}
     return Stored(np.asarray(mesh.points, dtype=float), blocks, node_sets, titles)

@@ -8,7 +8,7 @@ from pathlib import Path
 from fe_cases.core import limits
 from fe_cases.core.errors import InputError
 from fe_cases.formats.text import decoded, read_bytes
-from fe_cases.meshing.files import abaqus, gmsh_files, meshio_files, su2, vtk_files, xdmf
+from fe_cases.meshing.files import abaqus, gmsh_files, gmsh_scripts, medit, meshio_files, su2, vtk_files, xdmf
 from fe_cases.meshing.files.stored import Stored, grouped
 from fe_cases.meshing.files.triangles import MeshFile, triangles_of
 
@@ -27,12 +27,18 @@ def read_mesh(path: Path, groups: Sequence[str] = ()) -> MeshFile:
 def _stored(path: Path, content: bytes) -> Stored:
     suffix = path.suffix.lower()
     if suffix == ".geo":
-        return gmsh_files.run_script(path, content)
+        return gmsh_scripts.run(path, content)
     if suffix == ".msh" and not re.match(rb"\$MeshFormat\s+\S+\s+1\s", content):  # unless it is binary
         with contextlib.suppress(InputError):
             content = decoded(content, path).lstrip().encode()
+    if content.startswith(b"$Comments"):
+        content = content.partition(b"$EndComments")[2].lstrip()
     if content.startswith(b"$MeshFormat"):
         return gmsh_files.read(content, path.name)
+    if suffix == ".msh" and not content.startswith(b"("):  # as one of Fluent's does
+        raise InputError("not a mesh of gmsh's, which starts with $MeshFormat; save it in gmsh's format 2.2 or 4.1")
+    if suffix == ".mesh":
+        return medit.read(decoded(content, path))
     if suffix == ".inp":
         return abaqus.read(path)
     if suffix == ".su2":

@@ -13,7 +13,8 @@ from fe_cases.geometry.curves import Curve
 type Titles = Mapping[tuple[int, int], str]  # the name of a group, by its number and its dimension
 
 _PREFERRED = "gmsh:physical"
-_BOOKKEEPING = ("gmsh:geometrical", "vtkGhostType", "vtkOriginalCellIds")  # whole numbers that are no groups
+_ENTITIES = "gmsh:geometrical"
+_BOOKKEEPING = ("vtkGhostType", "vtkOriginalCellIds")  # whole numbers that are no groups
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,10 @@ class Block:
 
 @dataclass(frozen=True)
 class Stored:
-    """`node_sets` name nodes and not sides. `numbered` says that lines only have gmsh's own numbers for names."""
+    """`node_sets` name nodes and not sides. `numbered` says that lines only have gmsh's own numbers for names.
+
+    `unusable` has names that the file defines and a case cannot use, each with the reason.
+    """
 
     points: Array
     blocks: list[Block]
@@ -43,6 +47,13 @@ class Stored:
     titles: Titles = field(default_factory=dict)
     remarks: Remarks = field(default_factory=Remarks)
     numbered: bool = False
+    unusable: Mapping[str, str] = field(default_factory=dict)
+
+
+def with_number(titles: Titles, number: int, dimension: int) -> list[str]:
+    """The names of a group. A group that is called "2" comes before group 2."""
+    taken = any(title == str(number) for (_, own), title in titles.items() if own == dimension)
+    return [*filter(None, [titles.get((number, dimension))]), *[str(number)] * (not taken)]
 
 
 def grouped(stored: Stored, wanted: Sequence[str]) -> list[Block]:
@@ -57,20 +68,20 @@ def grouped(stored: Stored, wanted: Sequence[str]) -> list[Block]:
         if len(asked) > 1:
             raise InputError(f"mesh_groups: {asked[0]!r} and {asked[1]!r} number the same cells; keep one")
         used[dimension] = next(iter(asked or names), None)
-        choice = (
-            f"the groups are the values of the cell array {used[dimension]!r}; "
-            f"to take {' or '.join(map(repr, names[1:]))} instead, name it in mesh_groups"
-        )
-        if len(names) > 1 and not asked and names[0] != _PREFERRED and choice not in stored.remarks.warnings:
-            stored.remarks.warnings.append(choice)
+        choice = f"the groups are the values of the cell array {used[dimension]!r}"
+        if len(names) > 1 and not asked:
+            choice += f"; to take {' or '.join(map(repr, names[1:]))} instead, name it in mesh_groups"
+        doubtful = not asked and _PREFERRED not in names and set(names[1:]) - {_ENTITIES}
+        said = stored.remarks.warnings if doubtful else stored.remarks.notes
+        if names and choice not in said:
+            said.append(choice)
     blocks = []
     for block in stored.blocks:
         if (values := block.arrays.get(used.get(block.dimension) or "")) is None:
             blocks.append(block)
             continue
         for value in np.unique(values).astype(int).tolist():
-            title = stored.titles.get((value, block.dimension))
-            names = [*block.names, *filter(None, [title]), str(value)]
+            names = [*block.names, *with_number(stored.titles, value, block.dimension)]
             blocks.append(replace(block, nodes=block.nodes[values == value], names=names))
     return blocks
 
@@ -81,6 +92,6 @@ def _candidates(blocks: list[Block], dimension: int) -> list[str]:
     for name, values in (item for block in blocks if block.dimension == dimension for item in block.arrays.items()):
         if name not in _BOOKKEEPING and values.ndim == 1 and values.dtype.kind in "iuf":
             whole = np.isfinite(values).all() and np.array_equal(values, np.round(values))
-            rank = 0 if name == _PREFERRED else 1 if values.dtype.kind != "f" else 2 if whole else 3
+            rank = {_PREFERRED: 0, _ENTITIES: 2}.get(name, 1 if values.dtype.kind != "f" else 3) if whole else 4
             ranks[name] = max(rank, ranks.get(name, 0))
-    return sorted((name for name, rank in ranks.items() if rank < 3), key=ranks.__getitem__)
+    return sorted((name for name, rank in ranks.items() if rank < 4), key=ranks.__getitem__)

@@ -25,13 +25,15 @@ _PLAIN, _OUTLINE, _PATCH = range(3)  # the kinds of side; each true curve makes 
 class MeshFile:
     """`regions` and `edges` have the region numbers and the facet tags of each name.
 
-    `stray` says why some names of lines cannot be used. `has_true_curves` is true of a script that draws curves.
+    `stray` says why some names of lines cannot be used, and `unusable` why some can be used for nothing.
+    `has_true_curves` is true of a script that draws curves.
     """
 
     mesh: Mesh
     regions: dict[str, list[int]]
     edges: dict[str, list[int]]
     stray: dict[str, str]
+    unusable: dict[str, str]
     precision: Precision
     remarks: Remarks
     has_true_curves: bool
@@ -97,16 +99,27 @@ def triangles_of(stored: Stored, blocks: list[Block]) -> MeshFile:
     mesh = Mesh(points, zeros, zeros[:, 0], cells, regions, untagged, np.zeros((*cells.shape, 2)), (), origin)
     _require_sound(mesh)
     edges = _Edges(mesh)
-    through = [_lines_through(nodes, name, edges, faces) for name, nodes in stored.node_sets.items()]
+    listed_sides = {name for block in lines for name in block.names}  # they say more than the set of their nodes
+    through = [_lines_through(nodes, n, edges, faces) for n, nodes in stored.node_sets.items() if n not in listed_sides]
     precision = Precision(mesh.extent, rounding_of(stored.points[used, :2], mesh.extent))
     mesh, edge_names = _tagged(mesh, edges, faces, lines + through)
     stray = _stray(stored.points, edges, lines, "embed that line, as Curve In Surface or BooleanFragments does in gmsh")
     if not stored.numbered:
         stored.remarks.warnings.extend(dict.fromkeys(stray.values()))
     stray |= _stray(stored.points, edges, through, "a single node can hold no condition, so take it out of the set")
+    point = "is a group of points, which can hold neither a material nor a condition; name a surface or a curve"
+    unusable = {
+        name: f"{name!r} {point}"
+        for block in blocks
+        if block.dimension == 0
+        for name in block.names
+        if not name.isdecimal()
+    }
+    unusable = {name: why for name, why in (unusable | dict(stored.unusable)).items() if name not in region_names}
+    stray = {name: why for name, why in unusable.items() if name not in edge_names} | stray
     edge_names = {name: [] for name in stray} | edge_names
     mesh, drawn = mesh.opened(np.zeros(cells.shape, bool)), any(block.curve for block in lines)
-    return MeshFile(mesh, region_names, edge_names, stray, precision, stored.remarks, drawn)
+    return MeshFile(mesh, region_names, edge_names, stray, unusable, precision, stored.remarks, drawn)
 
 
 def _stray(points: Array, edges: _Edges, lines: list[Block], cure: str) -> dict[str, str]:
@@ -158,9 +171,14 @@ def _require_sound(mesh: Mesh) -> None:
     # Two cells that share a side run along it in opposite directions.
     edges, forwards = mesh.edges.ravel(), (mesh.cells < mesh.cells[:, NEXT]).ravel()
     doubled = np.maximum(np.bincount(edges, forwards), np.bincount(edges, ~forwards)) > 1
-    if (faulty := mesh.empty | doubled[mesh.edges].any(axis=1)).any():
-        where = place(mesh.center_of(faulty.argmax()))
-        raise InputError(f"its cell at {where} is flat, folded or overlaps another; mesh it again, more finely there")
+    if mesh.empty.any():
+        where = place(mesh.center_of(mesh.empty.argmax()))
+        raise InputError(f"its cell at {where} is flat; mesh it again, more finely there")
+    if (faulty := doubled[mesh.edges].any(axis=1)).any():
+        raise InputError(
+            f"its cells overlap at {place(mesh.center_of(faulty.argmax()))}; if two surfaces lie there, cut one out of "
+            "the other, as BooleanFragments does in gmsh, and if a cell is folded, mesh more finely there"
+        )
 
 
 def _classes(start: Array, blocks: list[Block], members: list[Array]) -> tuple[Array, dict[str, list[int]]]:
@@ -184,10 +202,10 @@ def _lines_through(nodes: Array, name: str, edges: _Edges, faces: list[Block]) -
     So the side that cuts across a corner between two nodes of a wall is not taken. A node that is left over even then
     comes as a line of no length, which is in no mesh.
     """
-    held = np.isin(edges.ends, nodes).all(axis=1)
-    middles = [np.zeros(0, int)]
-    for side in (side for block in faces if block.order > 1 for side in _sides_of(block)):
-        held[edges.find(side[~np.isin(side, nodes).all(axis=1)][:, [0, -1]])] = False
+    held, middles = np.zeros(len(edges.ends), bool), [np.zeros(0, int)]
+    for side in (side for block in faces for side in _sides_of(block)):  # never the cut through a quadrilateral
+        side = side[np.isin(side, nodes).all(axis=1) & (side[:, 0] != side[:, -1])]
+        held[edges.find(side[:, [0, -1]])] = True
         middles.append(side[:, 1:-1].ravel())
     left = np.setdiff1d(nodes, edges.ends[held & edges.outer])
     ends = edges.ends[held & (edges.outer | np.isin(edges.ends, left).any(axis=1))]

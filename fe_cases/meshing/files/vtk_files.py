@@ -5,12 +5,14 @@ import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
 import numpy as np
 
 from fe_cases.core.arrays import Array
 from fe_cases.core.errors import InputError
-from fe_cases.geometry.nearby import SAME_POINT
+from fe_cases.core.remarks import Remarks
+from fe_cases.geometry.nearby import SAME_POINT, merged
 from fe_cases.meshing.files.stored import Block, Stored
 
 SUFFIXES = (".vtu", ".pvtu", ".pvd", ".vtk")
@@ -22,33 +24,69 @@ _KINDS = {
     **dict.fromkeys((5, 22, 34, 69), (2, 3)),
     **dict.fromkeys((8, 9, 23, 28, 70), (2, 4)),
 }
-_PIXEL, _LAGRANGE_QUADRILATERAL = 8, 70
+_POLYGON, _PIXEL, _LAGRANGE_QUADRILATERAL = 7, 8, 70
+_POLYGONS = {3: 5, 4: 9}  # the types that polygons with so many corners are
+_SINGLE = 1e-6  # of a mesh's size: two copies of it may differ by single precision
 _ORDERS = {7: 2, 8: 2}  # by their nodes, of the cells whose lattice is not a full one
 
 
 def read(path: Path) -> Stored:
-    grid = _grid(path)
+    grid, remarks = _first_step(path) if path.suffix.lower() == ".pvd" else _grid(path), Remarks()
     connectivity, offsets, types = np.asarray(grid.cell_connectivity), np.asarray(grid.cell_offsets), grid.celltypes
     if (ids := grid.point_data.get("vtkOriginalPointIds")) is not None and _same_where_alike(grid.points, ids):
         _, first, number = np.unique(ids, return_index=True, return_inverse=True)
         connectivity = first[number][connectivity]  # the pieces of a parallel run each have their own copy of a node
+    if grid.n_cells > 1 and len(np.unique(connectivity)) == len(connectivity):
+        # So it is with a discontinuous function, which has a value in each cell at each corner.
+        connectivity = merged(np.asarray(grid.points, float), SAME_POINT * grid.length)[connectivity]
+        remarks.warnings.append(
+            "each cell of the mesh has nodes of its own, so those at one place are joined, and any slit is closed"
+        )
     counts, blocks = np.diff(offsets), []
     own = np.asarray(grid.cell_data.get("vtkGhostType", np.zeros(len(types)))) == 0
     for kind, count in np.unique(np.column_stack([types, counts])[own], axis=0).tolist():
         chosen = np.flatnonzero(own & (types == kind) & (counts == count))
+        kind = _POLYGONS.get(count, kind) if kind == _POLYGON else kind
         if kind not in _KINDS and grid.get_cell(chosen[0]).dimension < 3:
             raise InputError(f"its cells of VTK's type {kind} are not supported; use triangles or quadrilaterals")
         block = _block(kind, connectivity[offsets[chosen, None] + np.arange(count)])
         blocks.append(replace(block, arrays={name: np.asarray(a)[chosen] for name, a in grid.cell_data.items()}))
     pairs = {name: np.ravel(a) for name, a in grid.field_data.items() if np.size(a) == 2 and a.dtype.kind in "iu"}
-    return Stored(
-        np.array(grid.points, dtype=float), blocks, titles={(int(a), int(b)): n for n, (a, b) in pairs.items()}
-    )
+    titles = {(int(number), int(dimension)): name for name, (number, dimension) in pairs.items()}
+    return Stored(np.array(grid.points, dtype=float), blocks, titles=titles, remarks=remarks)
+
+
+def _first_step(path: Path) -> Any:
+    """Of a collection. dolfinx lists the mesh and each function as files of their own, at one time and as one part."""
+    import pyvista
+
+    try:
+        listed = list(ElementTree.parse(path).iter("DataSet"))
+    except ElementTree.ParseError as error:
+        raise InputError(f"it is not valid XML ({error}); save the mesh again") from None
+    if not listed:
+        raise InputError("it lists no files; save the mesh again")
+    parts: dict[str, Any] = {}
+    for item in (item for item in listed if item.get("timestep") == listed[0].get("timestep")):
+        grid = _grid(path.parent / item.get("file", ""))
+        first = parts.setdefault(item.get("part", "0"), grid)
+        if first is not grid:
+            if first.n_cells != grid.n_cells or np.abs(_corners(first) - _corners(grid)).max() > _SINGLE * first.length:
+                raise InputError(f"it lists different meshes for one time; give one, such as {item.get('file')}")
+            first.cell_data.update(grid.cell_data)
+    return pyvista.MultiBlock(list(parts.values())).combine() if len(parts) > 1 else first
+
+
+def _corners(grid: Any) -> Array:
+    """The first of each cell."""
+    return np.asarray(grid.points)[np.asarray(grid.cell_connectivity)[np.asarray(grid.cell_offsets)[:-1]]]
 
 
 def _grid(path: Path) -> Any:
     import pyvista
 
+    if not path.is_file():
+        raise InputError(f"its part {path.name} is missing; keep the files together")
     with pyvista.vtk_verbosity("off"), pyvista.VtkErrorCatcher(send_to_logging=False, emit_warnings=False) as caught:
         try:
             data = pyvista.get_reader(path, force_ext=path.suffix.lower()).read()
@@ -56,7 +94,8 @@ def _grid(path: Path) -> Any:
             grid, fault = data.cast_to_unstructured_grid(), ""
         except Exception as error:  # each of its readers fails in ways of its own
             grid, fault = None, str(error)
-    if faults := [*(event.alert for event in caught.error_events), *filter(None, [fault])]:
+    # A legacy file that is cut short gets only a warning, and zeros for the rest.
+    if faults := [*(event.alert for event in (*caught.error_events, *caught.warning_events)), *filter(None, [fault])]:
         cause = re.sub(r"\s+", " ", faults[0].replace(str(path), path.name))
         raise InputError(f"VTK cannot read it ({cause:.200}); save the mesh again")
     return grid
@@ -73,7 +112,10 @@ def _block(kind: int, nodes: Array) -> Block:
     order = _ORDERS.get(count, full) if dimension == 2 else 1
     if kind == _PIXEL:
         nodes = nodes[:, [0, 1, 3, 2]]
-    if kind == _LAGRANGE_QUADRILATERAL:  # its last two sides run against the others
-        sides = np.arange(4, 4 * order).reshape(4, -1)
-        nodes = nodes[:, np.r_[0:4, sides[0], sides[1], sides[2, ::-1], sides[3, ::-1]]]
-    return Block(dimension, corners, order, nodes)
+    return Block(dimension, corners, order, sides_in_turn(nodes, order) if kind == _LAGRANGE_QUADRILATERAL else nodes)
+
+
+def sides_in_turn(nodes: Array, order: int) -> Array:
+    """Of Lagrange quadrilaterals, whose last two sides run against the others."""
+    sides = np.arange(4, 4 * order).reshape(4, -1)
+    return nodes[:, np.r_[0:4, sides[0], sides[1], sides[2, ::-1], sides[3, ::-1]]]

@@ -10,11 +10,13 @@ import numpy as np
 from fe_cases.core.arrays import Array
 from fe_cases.core.errors import InputError
 from fe_cases.meshing.files.stored import Block, Stored
+from fe_cases.meshing.files.vtk_files import sides_in_turn
 
 _KINDS = {  # the dimension, the corners, the order of a side, and the nodes
     "polyvertex": (0, 1, 1, 1), "polyline": (1, 2, 1, 2), "edge_3": (1, 2, 2, 3), "triangle": (2, 3, 1, 3),
     "triangle_6": (2, 3, 2, 6), "quadrilateral": (2, 4, 1, 4), "quadrilateral_8": (2, 4, 2, 8),
-    "quadrilateral_9": (2, 4, 2, 9), "tetrahedron": (3, 4, 1, 4), "hexahedron": (3, 8, 1, 8),
+    "quadrilateral_9": (2, 4, 2, 9), "triangle_10": (2, 3, 3, 10), "quadrilateral_16": (2, 4, 3, 16),
+    "tetrahedron": (3, 4, 1, 4), "hexahedron": (3, 8, 1, 8),
 }  # fmt: skip
 
 
@@ -29,12 +31,17 @@ def read(path: Path) -> Stored | None:
     geometries = root.findall(".//Grid/Geometry")
     if not geometries or None in kinds or any(item.get("Format") == "Binary" for item in root.iter("DataItem")):
         return None
-    if len({"".join(geometry.itertext()).strip() for geometry in geometries}) > 1:
+    if root.find(".//Grid/Information") is not None and len(grids) == 1:  # meshio keeps its names of groups there
+        return None
+    if (layout := geometries[0].get("GeometryType", geometries[0].get("Type", "XYZ")).upper()) not in ("XY", "XYZ"):
+        raise InputError(f"its geometry of type {layout} is not supported; save it as XY or XYZ")
+    if len({"".join(each.itertext()).strip() for each in geometries if not each.get("Reference")}) > 1:
         raise InputError(f"it holds {len(geometries)} meshes; save one to a file")
     try:
         blocks = []
         for (grid, topology), kind in zip(grids, filter(None, kinds), strict=True):
-            nodes = _numbers(topology, path, np.int64).reshape(-1, kind[3])
+            nodes = _numbers(topology, path, np.int64).reshape(-1, kind[3]) - int(topology.get("BaseOffset", 0))
+            nodes = sides_in_turn(nodes, kind[2]) if kind[1] == 4 else nodes
             arrays = {name: a for name, a in _cell_arrays(grid, path) if len(a) == len(nodes)}
             blocks.append(Block(*kind[:3], nodes, arrays=arrays))
         # A function of the cells is a grid that borrows the mesh's topology, once for each time.
@@ -42,15 +49,22 @@ def read(path: Path) -> Stored | None:
         functions = dict(item for grid in borrowed[::-1] for item in _cell_arrays(grid, path))
         fitting = {name: a for name, a in functions.items() if len(a) == len(blocks[0].nodes)}
         blocks[0] = replace(blocks[0], arrays={**blocks[0].arrays, **fitting})
-        width = 2 if geometries[0].get("GeometryType", "XYZ").upper() == "XY" else 3
-        points = _numbers(geometries[0], path, np.float64).reshape(-1, width)
+        points = _numbers(geometries[0], path, np.float64).reshape(-1, len(layout))
     except InputError:
         raise
     except (ValueError, IndexError) as error:
         raise InputError(f"its numbers cannot be read ({error!s:.100}); save the mesh again") from None
+    # XDMF has no names of groups, and one that is kept as an item of information may mean cells or lines.
     named = [(item.get("Name"), item.get("Value", "")) for item in root.findall("Domain/Information")]
-    titles = {(int(value), d): name for name, value in named if name and value.isdecimal() for d in (1, 2)}
-    return Stored(points, blocks, titles=titles)
+    numbers = {name: int(value) for name, value in named if name and value.isdecimal()}
+    titles, unusable = dict[tuple[int, int], str](), {}
+    for name, number in numbers.items():
+        meant = {b.dimension for b in blocks if b.dimension and any((a == number).any() for a in b.arrays.values())}
+        if len(meant) > 1 or list(numbers.values()).count(number) > 1:
+            unusable[name] = f"{name!r} stands for {number}, which is not the tag of one group alone; give the number"
+        else:
+            titles |= {(number, dimension): name for dimension in meant}
+    return Stored(points, blocks, titles=titles, unusable=unusable)
 
 
 def _cell_arrays(grid: ElementTree.Element, path: Path) -> Iterator[tuple[str, Array]]:
