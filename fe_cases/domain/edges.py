@@ -6,8 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from fe_cases.core.arrays import Array, cross, unit
-from fe_cases.core.errors import InputError, match_name
+from fe_cases.core.arrays import Array, cross, dot, norm, unit
+from fe_cases.core.errors import InputError, match_name, place
 from fe_cases.domain.domain import Domain
 from fe_cases.geometry.curves import XY
 from fe_cases.geometry.nearby import distance_to_segment
@@ -15,9 +15,11 @@ from fe_cases.geometry.painting import Switch
 from fe_cases.geometry.precision import is_slanted
 from fe_cases.geometry.regions import ALL
 from fe_cases.meshing.mapping import ROUGH, CellMap
+from fe_cases.meshing.mesh import NEXT
 from fe_cases.meshing.refinement import split
 
 _PARALLEL = 0.5  # the sine of the widest angle to a piece: a tiny side that leaves it is near, but not along it
+_ASKEW = 1e-2  # the sine of the widest angle at which a piece may be meant to run along a side
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,9 @@ def find_sides(domain: Domain, edge: Edge, hollow: Array, stray: dict[str, str])
             raise InputError(f"{edge.source}: {stray[name]}")
         on = _named(domain, name, cell, side, outer)
     else:
-        on = _along(domain, np.array(edge.on), cell, side) & (outer | (edge.inside == "kept"))
+        usable = outer | (edge.inside == "kept")
+        on = _along(domain, np.array(edge.on), cell, side) & usable
+        _warn_of_straying(domain, edge, cell[usable], side[usable], on[usable])
     if not on.any():
         raise InputError(f"{edge.source}: no edge of the model lies there; it may be painted over, or need a slit")
     if edge.inside == "left out" and not (on := on & outer).any():
@@ -76,12 +80,36 @@ def _named(domain: Domain, name: str, cell: Array, side: Array, outer: Array) ->
 def _along(domain: Domain, piece: Array, cell: Array, side: Array) -> Array:
     mesh, precision, direction = domain.mesh, domain.precision, unit(piece[1] - piece[0])
     points = CellMap(mesh, ROUGH).along(cell, side, np.array([0, 0.5, 1]))
-    reach = precision.reach(precision.rounding_at(piece), direction) + precision.tolerance
-    near = distance_to_segment(points, *(piece - mesh.origin)).max(axis=1) <= reach
-    near &= np.abs(cross(unit(mesh.sides[cell, side]), direction)) < _PARALLEL
+    misses = distance_to_segment(points, *(piece - mesh.origin)).max(axis=1)
+    misses[np.abs(cross(unit(mesh.sides[cell, side]), direction)) >= _PARALLEL] = np.inf
+    # The piece's own rounding counts in full only where the strict rule leaves a stretch of it with no edge.
+    reaches = [_reach(domain, piece, direction, generous) for generous in (False, True)]
+    strict, lenient = (dot(points[misses <= reach], direction) for reach in reaches)
+    near = misses <= reaches[int(not len(strict) or np.ptp(lenient) > np.ptp(strict) + 2 * reaches[1])]
     exact = near & (np.abs(cross(points - (piece[0] - mesh.origin), direction)).max(axis=1) <= 2 * precision.tolerance)
     # Along an axis, rounding moves a whole edge alike. So one that the piece lies on exactly is the one that is meant.
     return exact if exact.any() and not is_slanted(direction) and not precision.moved else near
+
+
+def _warn_of_straying(domain: Domain, edge: Edge, cell: Array, side: Array, on: Array) -> None:
+    """A piece that is a little askew lies on only the start of an edge, and would leave out the rest in silence."""
+    mesh, piece = domain.mesh, np.array(edge.on) - domain.mesh.origin
+    ends = np.column_stack([mesh.cells[cell, side], mesh.cells[cell, NEXT[side]]])
+    direction, steps = unit(piece[1] - piece[0]), mesh.points[ends] - piece[0]
+    covered = np.ptp(np.clip(dot(steps, direction), 0, norm(piece[1] - piece[0])), axis=1)
+    beside = ~on & ~mesh.curved[cell, side] & (np.abs(cross(unit(mesh.sides[cell, side]), direction)) < _ASKEW)
+    beside &= np.isin(ends, ends[on]).any(axis=1) & (covered > _reach(domain, np.array(edge.on), direction))
+    for own in ends[beside][:1]:
+        last = mesh.points[np.intersect1d(own, ends[on])[0]] + mesh.origin
+        domain.remarks.warnings.append(
+            f"{edge.source}: the piece strays from the edge at {place(last)}, and covers it no further; "
+            "if it should, give its ends more exactly, or set snap"
+        )
+
+
+def _reach(domain: Domain, piece: Array, direction: Array, generous: bool = True) -> Array:
+    precision = domain.precision
+    return precision.reach(precision.rounding_at(piece, generous), direction, generous) + precision.tolerance
 
 
 def with_edges(domain: Domain, edges: Sequence[Edge], sides: Sequence[Array], hollow: Array) -> Domain:

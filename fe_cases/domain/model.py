@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fe_cases.core.arrays import Array, norm
+from fe_cases.core.arrays import Array, cross, dot, norm, unit
 from fe_cases.core.errors import InputError, place
 from fe_cases.domain.domain import Domain
 from fe_cases.domain.edges import Edge, find_sides, with_edges
@@ -19,6 +19,7 @@ from fe_cases.meshing.mapping import ACCURATE, CellMap
 from fe_cases.meshing.mesh import Mesh
 from fe_cases.meshing.triangulate import COARSEST
 
+_IN_LINE = 1e-7  # radians: the round-off in the directions of two short sides of one line
 _AT_BREAK = 0.5  # the strength of a point where boundary data switch: at worst the gradient grows like log r
 
 
@@ -41,7 +42,8 @@ def domain_of(
 
     if model.mesh:
         domain, stray = from_file(model, size)
-        stops = _onto_sides(domain, ends, domain.mesh.facet_tags >= 0)
+        tagged = domain.mesh.facet_tags >= 0
+        stops = _onto_sides(domain, ends, tagged, domain.mesh.ends(tagged), generous=True)
         domain.precision.report_points(
             domain.remarks, "the end of a piece", ends, norm(stops - (ends - domain.mesh.origin))
         )
@@ -80,15 +82,15 @@ def _broken_at(domain: Domain, points: Array) -> Domain:
 
 
 def _with_probes(domain: Domain, probes: Sequence[XY]) -> Domain:
-    """A probe that was typed for an edge is moved onto it, unless that is an outer edge and the probe is inside."""
+    """A probe is moved onto the corner or the edge that it was typed for. Just inside an outer edge it may stay."""
     if not probes:
         return domain
     mesh, typed = domain.mesh, np.array(probes)
     inside = _holds(mesh, typed - mesh.origin)
     inner = mesh.interfaces | np.isin(mesh.facet_tags, domain.slits)
-    placed = np.zeros(typed.shape)
-    placed[inside] = _onto_sides(domain, typed[inside], inner)
-    placed[~inside] = _onto_sides(domain, typed[~inside], mesh.across < 0, generous=True)
+    placed, corners = np.zeros(typed.shape), _corners(mesh, inner | (mesh.across < 0))
+    placed[inside] = _onto_sides(domain, typed[inside], inner, corners)
+    placed[~inside] = _onto_sides(domain, typed[~inside], inner | (mesh.across < 0), corners, generous=True)
     moves = norm(placed - (typed - mesh.origin))
     for number in np.flatnonzero(~inside & (moves == 0))[:1]:
         raise InputError(f"probes.{number}: {place(typed[number])} lies outside the domain; move it inside")
@@ -101,9 +103,19 @@ def _holds(mesh: Mesh, points: Array) -> Array:
     return outside <= SAME_POINT * mesh.extent
 
 
-def _onto_sides(domain: Domain, points: Array, sides: Array, generous: bool = False) -> Array:
+def _corners(mesh: Mesh, sides: Array) -> Array:
+    """The vertices at which these sides do anything but go on along one line or one curve."""
+    ends, tags = mesh.ends(sides).ravel(), np.tile(mesh.facet_tags[sides], 2)
+    first, vertex = np.unique(ends, return_index=True, return_inverse=True)[1:]
+    outward, first = unit(np.r_[mesh.sides[sides], -mesh.sides[sides]]), first[vertex]
+    kinked = ~np.tile(mesh.curved[sides], 2) & (np.abs(cross(outward, outward[first])) > _IN_LINE)
+    onward = np.bincount(vertex, dot(outward, outward[first]) < 0) > 0  # as no side does from the tip of a slit
+    return ends[(tags != tags[first]) | kinked | ~onward[vertex]]
+
+
+def _onto_sides(domain: Domain, points: Array, sides: Array, vertices: Array, generous: bool = False) -> Array:
     mesh = domain.mesh
     if not len(points):
         return points
-    corners = mesh.points[np.unique(mesh.ends(sides))]
-    return domain.precision.onto(points, mesh.origin, as_edges(mesh, sides), int(sides.sum()), corners, generous)
+    corners = mesh.points[np.unique(vertices)]
+    return domain.precision.onto(points, mesh.origin, corners, as_edges(mesh, sides), int(sides.sum()), generous)

@@ -17,6 +17,7 @@ from fe_cases.geometry.shapes import xy
 type Piece = Segment | Arc
 
 _TURN = 2 * math.pi
+_FULL_TURN = 1e-14  # the round-off in the sweep of a whole ellipse
 _HALF = np.array(0.5)
 _SHORT_ARC = 0.5  # radians: round a shorter arc, a disc about its chord is a tighter bound than its whole ellipse
 _ROUND_OFF = 1.001  # on the tolerance, so that a point which was merged at that distance still lies on its curve
@@ -38,9 +39,18 @@ def arranged(curves: Sequence[Piece], breaks: Array, tolerance: float) -> tuple[
 
     i, j = overlapping(centers, radii)
     both = straight[i] & straight[j]
-    found = [ends.reshape(-1, 2), breaks, crossings(*ends[i[both]].swapaxes(0, 1), *ends[j[both]].swapaxes(0, 1))[1]]
+    whole = np.array([_is_whole(curve) for curve in curves])
+    found = [ends[~whole].reshape(-1, 2), breaks, _crossings(ends[i[both]], ends[j[both]], tolerance)]
     found += [_meetings(curves[a], curves[b], tolerance) for a, b in zip(i[~both], j[~both], strict=True)]
-    points = np.concatenate(found)
+    points, curves = np.concatenate(found), list(curves)
+    # A whole ellipse starts where something meets it: a start of its own might lie a hair beside that.
+    arcs = np.flatnonzero(whole)
+    near, node = within(centers[arcs], radii[arcs], points)
+    for number, nodes in zip(
+        arcs.tolist(), np.split(node, np.searchsorted(near, np.arange(1, len(arcs)))), strict=False
+    ):
+        curves[number] = _restarted(curves[number], points[nodes], tolerance)
+    points = np.concatenate([points, *(curves[number].at(np.zeros(1)) for number in arcs)])
     points = points[np.unique(merged(points, tolerance))]
 
     near, node = within(centers, radii, points)
@@ -59,6 +69,25 @@ def arranged(curves: Sequence[Piece], breaks: Array, tolerance: float) -> tuple[
                 owners.append(set())
             owners[rivals[-1] if twin is None else twin].add(number)
     return pieces, owners
+
+
+def _crossings(a: Array, b: Array, tolerance: float) -> Array:
+    """Of lines [pair, end, 2]. Where one ends on the other they meet there, wherever round-off makes them cross."""
+    misses = [distance_to_segment(own, other[:, :1], other[:, 1:]).min(axis=1) for own, other in ((a, b), (b, a))]
+    clear = np.minimum(*misses) > tolerance
+    return crossings(*a[clear].swapaxes(0, 1), *b[clear].swapaxes(0, 1))[1]
+
+
+def _is_whole(curve: Piece) -> bool:
+    return isinstance(curve, Arc) and math.isclose(abs(curve.end - curve.start), _TURN, rel_tol=_FULL_TURN)
+
+
+def _restarted(whole: Piece, points: Array, tolerance: float) -> Piece:
+    """From the first of the points that lies on it, if any does."""
+    assert isinstance(whole, Arc)
+    t = _parameters(whole, points)
+    shift = (whole.end - whole.start) * float(min(t[norm(whole.at(t) - points) <= tolerance], default=0.0))
+    return replace(whole, start=whole.start + shift, end=whole.end + shift)
 
 
 def _cut(curve: Piece, points: Array, nodes: Array, tolerance: float) -> list[tuple[Piece, int, int]]:
@@ -114,7 +143,11 @@ def _meetings(a: Piece, b: Piece, tolerance: float) -> Array:
     signs = np.sign(gap(turns)) * (np.abs(gap(turns)) > tolerance)
     crossed = signs * np.roll(signs, -1) < 0
     roots = sign_change(gap, turns[crossed], np.r_[turns[1:], turns[:1] + _TURN][crossed])
-    points = whole.at(np.r_[turns[signs == 0], roots] / _TURN)
+    # Not every root is a true turn of the gap. Of several in a row at which the curves touch, the flattest is.
+    runs = np.cumsum(signs != 0) % max(np.count_nonzero(signs), 1)
+    slopes = np.abs((np.exp(1j * turns[:, None] * np.arange(3)) @ (np.arange(3) * series)).imag)
+    touches = np.flatnonzero(signs == 0)[np.argsort(slopes[signs == 0])]
+    points = whole.at(np.r_[turns[touches[np.unique(runs[touches], return_index=True)[1]]], roots] / _TURN)
     points = points[_parameters(a, points) <= 1]
     if isinstance(b, Arc):
         return points[_parameters(b, points) <= 1]

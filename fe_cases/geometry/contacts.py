@@ -8,11 +8,12 @@ from functools import cached_property
 
 import numpy as np
 
-from fe_cases.core.arrays import TINY, Array, clockwise, dot, norm, pair, unit
+from fe_cases.core.arrays import TINY, Array, clockwise, dot, norm, unit
+from fe_cases.geometry import ovals
 from fe_cases.geometry.curves import Arc, Segment
 from fe_cases.geometry.nearby import within
 
-_ANGLE_STEPS = 6  # of Newton's method for the nearest point of an ellipse, which starts very near it
+BULGE = -1  # in place of an end: the point of an arc that faces its target
 
 
 @dataclass(frozen=True)
@@ -34,8 +35,12 @@ class Outlines:
         return np.array([curve.at(np.array([0.0, 1.0])) for curve in self.curves])
 
     @cached_property
+    def chords(self) -> Array:
+        return self.ends[:, 1] - self.ends[:, 0]
+
+    @cached_property
     def ovals(self) -> Array:
-        """[curve]: the centre's x and y, the semi-axes, the tilt, and the angles at the ends. A line has its middle."""
+        """[curve]: its row, as the module of that name has them. A line has only its middle."""
         return np.array(
             [
                 (*c.center, *c.axes, c.tilt, c.start, c.end) if isinstance(c, Arc) else (*middle, 0, 0, 0, 0, 0)
@@ -43,103 +48,108 @@ class Outlines:
             ]
         )
 
-    def holds(self, arcs: Array, points: Array, margin: float) -> Array:
-        """Whether points of the whole ellipses lie on these arcs of them."""
-        ovals = self.ovals[arcs]
-        angles = np.angle(_on_unit_circle(ovals, points - ovals[:, :2]))
-        off_middle = np.abs(np.angle(np.exp(1j * (angles - ovals[:, 5:].mean(axis=1)))))
-        return off_middle <= np.abs(ovals[:, 6] - ovals[:, 5]) / 2 + margin / np.maximum(ovals[:, 2], TINY)
+
+@dataclass(frozen=True)
+class Measures:
+    """For each contact. A gap is positive where the feature lies on the side that the target's normal points to."""
+
+    gaps: Array
+    normals: Array
+    shares: Array  # of the way along a straight target
+    places: Array  # of the feature
 
 
 @dataclass(frozen=True)
 class Contacts:
-    """In each, a feature of one curve faces a target curve. The feature is its end 0 or 1, or else (-1) its bulge."""
+    """In each, a feature of one curve faces a target curve. The feature is its end 0 or 1, or else its `BULGE`."""
 
     outlines: Outlines
     curve: Array
     end: Array
     target: Array
+    side: Array  # the outward normal of a bulge is this times the target's
+    bearing: Array  # the angle of that normal, where both curves are round
 
     def only(self, chosen: Array) -> "Contacts":
-        return Contacts(self.outlines, self.curve[chosen], self.end[chosen], self.target[chosen])
+        return Contacts(self.outlines, *(rows[chosen] for rows in self._rows))
 
     @property
+    def _rows(self) -> tuple[Array, ...]:
+        return self.curve, self.end, self.target, self.side, self.bearing
+
+    @cached_property
     def handles(self) -> Array:
         """[contact, 3]: that of the feature, and the two of the target."""
         return np.column_stack([self.outlines.handles[self.curve, self.end], self.outlines.handles[self.target]])
 
-    def measure(self, moves: Array) -> tuple[Array, Array, Array, Array]:
-        """With the handles moved so: each gap, the target's normal, the share of the way along it, and the place."""
-        outlines, shifts = self.outlines, moves[self.handles]
-        bulges = outlines.ovals[self.curve] * (self.end < 0)[:, None]
-        features = np.where(self.end[:, None] < 0, bulges[:, :2], outlines.ends[self.curve, self.end]) + shifts[:, 0]
-        line, oval = outlines.straight[self.target], ~outlines.straight[self.target]
-        normals, feet, shares = np.zeros(features.shape), np.zeros(features.shape), np.zeros(len(features))
+    @cached_property
+    def rigid(self) -> Array:
+        """Whether both move with one handle, as shapes about one centre do. No move closes the gap between those."""
+        return (self.handles[:, :1] == self.handles[:, 1:]).any(axis=1)
 
-        starts, ends = (outlines.ends[self.target] + shifts[:, 1:])[line].swapaxes(0, 1)
-        normals[line], feet[line] = clockwise(unit(ends - starts)), starts
-        ovals = outlines.ovals[self.target[oval]]
-        centers = ovals[:, :2] + shifts[oval, 1]
-        steps, normals[oval] = _nearest_on_ovals(ovals, features[oval] - centers)
-        feet[oval] = centers + steps
+    @cached_property
+    def as_typed(self) -> Measures:
+        return self.measure(np.zeros((*self.handles.shape, 2)))
 
-        outward = np.where(dot(features - feet, normals) < 0, -1, 1)[:, None] * normals
-        places = features - _furthest_on_ovals(bulges, outward)
-        shares[line] = dot(places[line] - starts, ends - starts) / np.maximum(norm(ends - starts) ** 2, TINY)
-        return dot(places - feet, normals), normals, shares, places
+    @cached_property
+    def overshoot(self) -> Array:
+        """How far each lies beyond an end of its target, or of its own arc. It is negative if it lies within."""
+        outlines, places = self.outlines, self.as_typed.places
+        off_line = (np.abs(self.as_typed.shares - 0.5) - 0.5) * norm(outlines.chords[self.target])
+        off_own, off_arc = (ovals.overshoot(outlines.ovals[arcs], places) for arcs in (self.curve, self.target))
+        off_target = np.where(outlines.straight[self.target], off_line, off_arc)
+        return np.where(self.end == BULGE, np.maximum(off_target, off_own), off_target)
+
+    def measure(self, shifts: Array) -> Measures:
+        """With the `handles` shifted so: [contact, 3, 2]."""
+        outlines, bulge, line = self.outlines, self.end == BULGE, self.outlines.straight[self.target]
+        own, facing = outlines.ovals[self.curve], outlines.ovals[self.target]
+        places = np.where(bulge[:, None], own[:, :2], outlines.ends[self.curve, self.end]) + shifts[:, 0]
+        starts, ends = (outlines.ends[self.target] + shifts[:, 1:]).swapaxes(0, 1)
+        normals, feet = clockwise(unit(ends - starts)), np.where(line[:, None], starts, facing[:, :2] + shifts[:, 1])
+
+        corner, both = ~line & ~bulge, ~line & bulge
+        normals[corner] = ovals.nearest(facing[corner], (places - feet)[corner])[1]
+        normals[both] = ovals.followed_normals(
+            own[both], facing[both], (places - feet)[both], self.side[both], self.bearing[both]
+        )
+        feet[~line] += ovals.furthest(facing[~line], normals[~line])
+        places[bulge] += self.side[bulge, None] * ovals.furthest(own[bulge], normals[bulge])
+        shares = line * dot(places - starts, ends - starts) / np.where(line, norm(ends - starts) ** 2 + TINY, 1)
+        return Measures(dot(places - feet, normals), normals, shares, places)
 
 
 def contacts_within(outlines: Outlines, reach: float) -> Contacts:
-    """Those between two parts whose gap is at most this wide, or that overlap by no more."""
-    ovals, ends, straight = outlines.ovals, outlines.ends, outlines.straight
-    radii = np.where(straight, norm(ends[:, 1] - ends[:, 0]) / 2, ovals[:, 2:4].max(axis=1)) + reach
+    """Those whose gap is at most this wide, or that overlap by no more. They may overshoot their targets."""
+    rows, straight = outlines.ovals, outlines.straight
+    radii = np.where(straight, norm(outlines.chords) / 2, rows[:, 2:4].max(axis=1)) + 2 * reach
     lines, arcs = np.flatnonzero(straight & ~outlines.caps), np.flatnonzero(~straight)
-    # Every corner is an end of some straight side.
-    target, corner = within(ovals[:, :2], radii, ends[lines].reshape(-1, 2))
-    arc, facing = np.nonzero(norm(ovals[arcs, None, :2] - ovals[:, :2]) <= radii[arcs, None] + radii)
+
+    # Every corner is an end of some straight side. Of its own part, it faces a side only if it is the tip of a slit.
+    target, corner = within(rows[:, :2], radii, outlines.ends[lines].reshape(-1, 2))
+    curve, end = lines[corner // 2], corner % 2
+    tip = np.isin(outlines.handles[curve, end], outlines.handles[outlines.caps])
+    apart = tip | (outlines.parts[curve] != outlines.parts[target])
+    found = [_listed(outlines, curve[apart], end[apart], target[apart])]
+
+    arc, facing = np.nonzero(norm(rows[arcs, None, :2] - rows[:, :2]) <= radii[arcs, None] + radii)
     arc = arcs[arc]
-    circles = ovals[:, 2] == ovals[:, 3]
-    measurable = (straight & ~outlines.caps)[facing] | (
-        ~straight[facing] & circles[arc] & (~circles[facing] | (radii[arc] <= radii[facing]))
-    )
-    found = Contacts(
-        outlines,
-        np.r_[lines[corner // 2], arc[measurable]],
-        np.r_[corner % 2, np.full(measurable.sum(), -1)],
-        np.r_[target, facing[measurable]],
-    )
-    apart = (found.handles[:, :1] != found.handles[:, 1:]).all(axis=1)
-    found = found.only(apart & (outlines.parts[found.curve] != outlines.parts[found.target]))
+    flat = (straight & ~outlines.caps)[facing] & (outlines.parts[arc] != outlines.parts[facing])
+    offsets = dot(rows[arc, :2] - rows[facing, :2], clockwise(outlines.chords[facing]))
+    found.append(_listed(outlines, arc[flat], BULGE, facing[flat], np.where(offsets[flat] < 0, 1, -1)))
 
-    gaps, _, shares, places = found.measure(np.zeros((outlines.handles.max() + 1, 2)))
-    on_line = np.abs(shares - 0.5) <= 0.5 + reach / (2 * radii[found.target])
-    on_target = np.where(straight[found.target], on_line, outlines.holds(found.target, places, reach))
-    on_feature = (found.end >= 0) | outlines.holds(found.curve, places, 0.0)
-    return found.only((np.abs(gaps) <= reach) & on_target & on_feature)
+    both = ~straight[facing] & (arc > facing) & (outlines.parts[arc] != outlines.parts[facing])
+    both[both] = ovals.may_touch(rows[arc[both]], rows[facing[both]], reach)
+    arc, facing = arc[both], facing[both]
+    for side in (-1, 1) if len(arc) else ():
+        pairs, bearings = ovals.common_normals(rows[arc], rows[facing], side)
+        found.append(_listed(outlines, arc[pairs], BULGE, facing[pairs], side, bearings))
+
+    every = Contacts(outlines, *map(np.concatenate, zip(*(each._rows for each in found), strict=True)))
+    return every.only(np.abs(every.as_typed.gaps) <= reach)
 
 
-def _on_unit_circle(ovals: Array, steps: Array) -> Array:
-    """Steps from the centres, as complex numbers in the frames where the ellipses are the unit circle."""
-    z = (steps @ [1, 1j]) * np.exp(-1j * ovals[:, 4])
-    a, b = np.where(ovals[:, 2:4] > 0, ovals[:, 2:4], 1).T
-    return z.real / a + 1j * z.imag / b
-
-
-def _nearest_on_ovals(ovals: Array, steps: Array) -> tuple[Array, Array]:
-    """The steps from the centres to the nearest points, and the outward normals there."""
-    a, b, turn = ovals[:, 2], ovals[:, 3], np.exp(1j * ovals[:, 4])
-    z, angle = (steps @ [1, 1j]) / turn, np.angle(_on_unit_circle(ovals, steps))
-    for _ in range(_ANGLE_STEPS):
-        foot, tangent = a * np.cos(angle) + 1j * b * np.sin(angle), -a * np.sin(angle) + 1j * b * np.cos(angle)
-        slope = np.abs(tangent) ** 2 + ((z - foot) * foot.conj()).real
-        angle = angle + ((z - foot) * tangent.conj()).real / np.where(slope > 0, slope, np.inf)
-    foot, normal = foot * turn, -1j * tangent * turn
-    return pair(foot.real, foot.imag), unit(pair(normal.real, normal.imag))
-
-
-def _furthest_on_ovals(ovals: Array, directions: Array) -> Array:
-    """The steps from the centres to the points that lie furthest in these directions."""
-    turn = np.exp(1j * ovals[:, 4])
-    along = (directions @ [1, 1j]) / turn
-    x, y = (ovals[:, 2:4] * unit(ovals[:, 2:4] * pair(along.real, along.imag))).T
-    return pair(((x + 1j * y) * turn).real, ((x + 1j * y) * turn).imag)
+def _listed(
+    outlines: Outlines, curve: Array, end: Array | int, target: Array, side: Array | int = 0, bearing: Array | float = 0
+) -> Contacts:
+    return Contacts(outlines, *np.broadcast_arrays(curve, end, target, side, bearing))

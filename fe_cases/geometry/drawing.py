@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fe_cases.core.arrays import Array, clockwise, unit
+from fe_cases.core.arrays import Array, clockwise, norm, unit
 from fe_cases.core.remarks import Remarks
 from fe_cases.geometry.chains import gentle_pieces
 from fe_cases.geometry.curves import Curve, points_on
@@ -48,7 +48,9 @@ def regions_beside(curves: Sequence[Curve], paint: Paint, tolerance: float) -> A
     return np.column_stack([paint(middle - right), paint(middle + right)])
 
 
-def onto_curves(curves: Sequence[Curve], points: Array, origin: Array, precision: Precision) -> Array:
+def onto_curves(
+    curves: Sequence[Curve], points: Array, origin: Array, precision: Precision, generous: bool = False
+) -> Array:
     """The points as seen from the origin, each moved onto the curve or the corner that it was typed for."""
     if not (len(points) and len(curves)):
         return points - origin
@@ -60,5 +62,6 @@ def onto_curves(curves: Sequence[Curve], points: Array, origin: Array, precision
         return points_on(curves, which[span], starts[span, None] + shares * widths[span, None])
 
     pieces, owners = gentle_pieces(spans, np.array([not curve.straight for curve in curves])[which])
-    corners = np.concatenate([curve.at(np.array([0.0, 1.0])) for curve in curves])
-    return precision.onto(points, origin, pieces, len(owners), corners)
+    ends = np.array([curve.at(np.array([0.0, 1.0])) for curve in curves])
+    corners = ends[norm(ends[:, 1] - ends[:, 0]) > precision.tolerance].reshape(-1, 2)  # a closed curve has none
+    return precision.onto(points, origin, corners, pieces, len(owners), generous)

@@ -13,11 +13,13 @@ from fe_cases.core.remarks import Remarks
 from fe_cases.geometry.arrangement import Piece, arranged
 from fe_cases.geometry.curves import Segment
 from fe_cases.geometry.drawing import Drawing, onto_curves, regions_beside
+from fe_cases.geometry.misses import SLIVER
+from fe_cases.geometry.parts import Part, part_of
 from fe_cases.geometry.precision import Precision
 from fe_cases.geometry.regions import Region, Slit, is_hole
 from fe_cases.geometry.seams import seams
-from fe_cases.geometry.shapes import Shape, center_of, corners_of, polygon, shape_of, xy
-from fe_cases.geometry.snapping import Part, snapped
+from fe_cases.geometry.shapes import Shape, polygon, shape_of, xy
+from fe_cases.geometry.snapping import snapped
 
 type Switch = Callable[[Array], Array]  # a function of points that changes sign where a formula may jump or kink
 
@@ -68,9 +70,10 @@ def painted(
         for seam in seams(lambda points, switch=switch: switch(points + origin), shapes[number].bounds)  # type: ignore[misc]
     ]
     drawn: list[Piece] = [curve for _, curve in (*outlines, *cuts)]
-    typed = np.reshape(ends, (-1, 2))
-    stops = onto_curves(drawn, typed, origin, precision)
-    precision.report_points(remarks, "the end of a piece", typed, norm(stops - (typed - origin)))
+    stops = typed = np.reshape(ends, (-1, 2))
+    if len(typed):  # where two curves cross is a corner too, which a piece may end at
+        stops = onto_curves(arranged(drawn, typed[:0], precision.tolerance)[0], typed, origin, precision, generous=True)
+        precision.report_points(remarks, "the end of a piece", typed, norm(stops - (typed - origin)))
     pieces, owners = arranged([*drawn, *guides], np.r_[stops, np.reshape(breaks, (-1, 2))], precision.tolerance)
 
     paint = partial(_paint, shapes, [shape.bounds for shape in shapes], holes)
@@ -102,13 +105,12 @@ def _joined(
     regions: Sequence[Region], slits: Sequence[Slit], origin: Array, precision: Precision, remarks: Remarks
 ) -> tuple[list[Shape], list[Array], Precision]:
     """The shapes, and the points of the slits, snapped to each other and seen from the origin."""
-    parts = [
-        Part(corners_of(region), closed=True)
-        if (center := center_of(region)) is None
-        else Part(np.array([center]), curves=shape_of(region, origin).curves)
-        for region in regions
-    ]
-    parts += [Part(np.array(slit.line)) for slit in slits]
+    parts = [*(part_of(region, origin) for region in regions), *(Part(np.array(slit.line)) for slit in slits)]
+    for number in np.flatnonzero([part.thickness < SLIVER * precision.tolerance for part in parts])[:1]:
+        remarks.warnings.append(
+            f"regions.{number} is only {parts[number].thickness:.1e} thick, which is too little to mesh, "
+            "so it may have no effect; make it thicker"
+        )
     moves, precision = snapped(parts, origin, precision, remarks)
     chains = [part.handles - origin + move for part, move in zip(parts, moves, strict=True)]
     shapes = [
