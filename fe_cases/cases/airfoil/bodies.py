@@ -19,8 +19,10 @@ from fe_cases.core.remarks import Remarks
 from fe_cases.formats.airfoils import read_airfoil
 from fe_cases.geometry import polygons
 from fe_cases.geometry.contours import Contour
+from fe_cases.geometry.curves import Arc
 from fe_cases.geometry.nearby import SAME_POINT
-from fe_cases.geometry.shapes import SHAPES, Shaped, shape_of, shapes_given
+from fe_cases.geometry.precision import rounding_of
+from fe_cases.geometry.shapes import SHAPES, Shaped, center_of, shape_of, shapes_given
 
 _SECTIONS = ("naca", "file", "joukowski", "karman_trefftz")
 _THINNEST = 1e-4  # of c: a thinner Joukowski section has a nose that the mesh cannot follow
@@ -73,6 +75,15 @@ class Body(Shaped):
 
 def factor_of(body: Body) -> complex:
     return cmath.rect(body.scale, math.radians(body.rotate % 360))
+
+
+def rounding_of_body(body: Body, extent: float) -> float:
+    """How far the last decimals of its place and its size may have moved its outline. NaN if they are all exact."""
+    radii = [curve.axes for curve in shape_of(body).curves if isinstance(curve, Arc)] if center_of(body) else []
+    own = np.array(body.polygon or body.rectangle or center_of(body) or ()), np.array(radii)
+    each = [body.scale * rounding_of(numbers, extent / body.scale) for numbers in own]
+    each.append(rounding_of(np.array(body.move), extent))
+    return math.nan if np.isnan(each).all() else float(np.nansum(each))
 
 
 def trefftz_of(body: Body) -> Trefftz | None:

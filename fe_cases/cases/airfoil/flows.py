@@ -24,6 +24,7 @@ from fe_cases.core.table import Table
 GRADIENTS = np.array([[0.0, 1.0], [-1.0, 0.0], [0.0, 0.0]])  # of the three stream functions, far away
 _FAR = 64  # points on a circle of twice the boundary's radius, where the terms that alias are under round-off
 _CUSP = 1e-3  # radians: a thinner trailing edge is a cusp, where the flow does not stop
+_NEARLY_FLAT = 2e-2  # radians: a kink that the rounding of three points in a line can make
 
 
 @dataclass(frozen=True)
@@ -114,6 +115,8 @@ def _at_corners(section: Section, velocity: Array) -> tuple[Array, list[str]]:
         if not still:
             cause = "the very tip of a cusp" if kutta[corner] else "a corner, where the speed is not finite"
             warnings.append(f"probes.{probe} has no value: it is on {cause}; move it off")
+        elif math.pi - _NEARLY_FLAT < angles[corner] < math.pi:
+            warnings.append(f"probes.{probe} is in a hollow corner, where the flow stops however slight the kink is")
     return velocity, warnings
 
 

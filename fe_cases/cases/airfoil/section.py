@@ -8,13 +8,13 @@ from itertools import combinations
 
 import numpy as np
 
-from fe_cases.cases.airfoil.bodies import Body, contours_of
+from fe_cases.cases.airfoil.bodies import Body, contours_of, rounding_of_body
 from fe_cases.core.arrays import Array, clockwise, norm, to_points
 from fe_cases.core.errors import InputError, place
 from fe_cases.core.remarks import Remarks
 from fe_cases.geometry.contours import Contour
 from fe_cases.geometry.curves import XY, Arc
-from fe_cases.geometry.precision import Precision, rounding_of
+from fe_cases.geometry.precision import SLIGHT, WIDEST_MISS, Precision, rounding_of
 from fe_cases.geometry.shapes import CLEARANCE, Oval, circle_round, ellipse_of
 
 _ROOM = 1.6  # the default boundary's radius over that of the bodies
@@ -22,6 +22,7 @@ _ON_WALL = 1e-6  # of a body's size: a probe no further inside than this is on t
 _STATIONS = 200  # of the pressure table, on each side of a body
 _ROUND_OFF = 1e-12  # of a body's size
 _SMALLEST = (1e-5, 1e-10, 1e-30)  # body: of the whole model, of its distance from (0, 0), and at all
+_BULGE = 1e-3  # of a body's size: more than its contour leaves its polygon
 _FURTHEST = 100  # boundary, in sizes of the model: a larger one only costs cells
 
 
@@ -126,10 +127,9 @@ def laid_out(bodies: Sequence[Body], boundary: Oval | None, probes: Sequence[XY]
         remarks.notes.append(f"cl and cm are on the chord of the first element, {length:.7g}; set chord for another")
     given = [bodies[number].circulation for *_, number in found]
     circulations = [0.0 if g is None and not c.trailing else g for g, c in zip(given, contours, strict=True)]
-    roundings = [
-        body.scale * rounding_of(np.array(body.polygon), extent / body.scale) for body in bodies if body.polygon
-    ]
-    precision = Precision(extent, float(np.fmax.reduce([np.nan, *roundings])))
+    rounding = float(np.fmax.reduce([rounding_of_body(body, extent) for body in bodies]))
+    precision = Precision(extent, rounding, roughest=float(np.nan_to_num(rounding)))
+    _warn_of_near_contacts(contours, names, origin, precision, remarks)
     spots = _onto_walls(contours, np.reshape(probes, (-1, 2)), origin, precision, remarks)
     for probe in np.flatnonzero(spots.distances < 0)[:1]:
         raise InputError(
@@ -150,17 +150,35 @@ def project_on_walls(contours: Sequence[Contour], points: Array) -> Spots:
     return Spots(points, body, feet, normals, distance)
 
 
+def _warn_of_near_contacts(
+    contours: Sequence[Contour], names: Sequence[str], origin: Array, precision: Precision, remarks: Remarks
+) -> None:
+    """Bodies that touch are refused. Rounding may part them, and flow through however thin a slot changes the lift."""
+    reach = max(WIDEST_MISS * precision.roughest, SLIGHT * precision.extent)
+    for (first, a), (second, b) in combinations(zip(names, contours, strict=True), 2):
+        if np.max([a.polygon.min(0) - b.polygon.max(0), b.polygon.min(0) - a.polygon.max(0)]) > reach + _BULGE * a.size:
+            continue
+        closest = np.array([one.peak(lambda p, two=two: -two.nearest(p)[1]) for one, two in ((a, b), (b, a))])  # type: ignore[misc]
+        gaps = np.r_[b.nearest(closest[:1])[1], a.nearest(closest[1:])[1]]
+        if gaps.min() <= reach:
+            remarks.warnings.append(
+                f"{first} and {second} are only {gaps.min():.1e} apart at {place(closest[gaps.argmin()] + origin)}, "
+                "and the flow passes between them; if they are meant to touch, draw them as one body"
+            )
+
+
 def _onto_walls(
     contours: Sequence[Contour], probes: Array, origin: Array, precision: Precision, remarks: Remarks
 ) -> Spots:
-    """A probe that lies inside a body by no more than its rounding is on the surface."""
-    spots = project_on_walls(contours, probes - origin)
+    """A probe that misses a corner by no more than its rounding is on it, and one so far inside is on the surface."""
+    corners = np.concatenate([points[angles != math.pi] for points, _, angles in (each.joints for each in contours)])
+    spots = project_on_walls(contours, precision.onto(probes, origin, corners))
     roundings = np.array([rounding_of(probe, precision.extent) for probe in probes])
     sizes = np.array([contour.size for contour in contours])[spots.body]
-    reach = np.maximum(precision.reach(roundings, clockwise(spots.normals)), _ON_WALL * sizes)
+    reach = np.maximum(precision.reach(roundings, clockwise(spots.normals), generous=True), _ON_WALL * sizes)
     on_wall = (spots.distances <= 0) & (spots.distances > -reach)
-    precision.report_points(remarks, "the probe", probes, -spots.distances * on_wall)
     points = np.where(on_wall[:, None], spots.feet, spots.points)
+    precision.report_points(remarks, "the probe", probes, norm(points - (probes - origin)))
     return replace(spots, points=points, distances=np.where(on_wall, 0.0, spots.distances))
 
 
