@@ -76,10 +76,11 @@ def traced(mesh: Mesh, regions: Array, lines: Array) -> tuple[list[Curve], Array
 def once_each(curves: list[Curve], tolerance: float) -> list[Curve]:
     """Each of two parts that touch has an outline of its own there, and a drawing takes only one."""
     straight = [curve for curve in curves if isinstance(curve, Segment)]
-    lines = arranged(straight, np.zeros((0, 2)), tolerance)[0] if straight else []
+    ends = np.concatenate([curve.at(np.array([0.0, 1.0])) for curve in curves])
+    lines = arranged(straight, ends, tolerance)[0] if straight else []
     if not (bent := [curve for curve in curves if not curve.straight]):
         return [*lines]
-    _, which, stops = _on_curves(bent, np.concatenate([curve.at(np.array([0.0, 1.0])) for curve in curves]), tolerance)
+    _, which, stops = _on_curves(bent, ends, tolerance)
     parts: list[Curve] = []
     for number, curve in enumerate(bent):
         cuts = np.sort(stops[(which == number) & (stops < 1 - _AT_END)])

@@ -14,6 +14,8 @@ A wall, k=0.5
 *Element, type={quadrilateral}
 10, 2, 3,
 6, 5
+*Surface, name=Skin
+Wool,
 *Elset, elset=Brick, generate
 1, 2
 *Elset, elset=Wool
@@ -22,8 +24,6 @@ A wall, k=0.5
 1, 4, 3
 *Surface, type=ELEMENT, name=Hot
 wool, S2
-*Surface, name=Skin
-Wool,
 *Surface, type=SEGMENTS, name=Die
 START, 0., 0.
 """

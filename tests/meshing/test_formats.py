@@ -101,6 +101,16 @@ def test_all_reaches_a_mesh_with_no_groups(tmp_path, area, covers):
     covers(result["integral"], 3 + 3**3 / 3, 1e-9)
 
 
+def test_medit_in_free_format_with_keywords_of_freefem(tmp_path, is_the_wall):
+    (tmp_path / "wall.mesh").write_text("""MeshVersionFormatted 0 Dimension 2
+    Identifier "G=wall.gmsh;1, Date: 1/2/3" # a comment
+    Vertices 6  0 0 0  1 0 0  3e0 0 0  0 1 0  1 1 0  3 1 0
+    Edges 2  1 4 11  3 6 12  Corners 1 1
+    Quadrilaterals 2  1 2 5 4 1  2 3 6 5 2  Tetrahedra 0
+    End""")
+    assert not is_the_wall(tmp_path / "wall.mesh", **NUMBERS).warnings
+
+
 @pytest.mark.parametrize("on", ["outlet", 2])
 def test_su2_markers_by_name_and_by_place(tmp_path, area, covers, on):
     (tmp_path / "bar.su2").write_text(SU2)
@@ -117,6 +127,7 @@ def test_su2_markers_by_name_and_by_place(tmp_path, area, covers, on):
         ("wall.vtk", {}, 0.97, "VTK cannot read it"),
         ("wall.su2", {"ElementOrder": 3, **QUADS}, 1, "more nodes than corners|not supported"),
         ("wall.inp", {"ElementOrder": 3}, 1, r"\*ELEMENT at line \d+ of wall.inp: element \d+ should have 2 nodes"),
+        ("wall.inp", {}, 0, "empty"),
         ("wall.msh", {"MshFileVersion": 1}, 1, "format 2.2 or 4.1"),
     ],
 )

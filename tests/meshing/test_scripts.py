@@ -141,8 +141,9 @@ def test_a_curve_that_gmsh_skips_is_reported(script, area):
         ("Line(9) = {1, ;\nExit;\n", r"'model.geo', line 5: syntax error"),
         (BESIDE.replace("{2, 0, 0, 1}", "{2, 2, 0, 1}").replace("{2, 1,", "{2, -1,"), r"crosses itself at \(1.25, 0.5"),
         ('Physical Point("wall") = {1};\n', "'wall' is a group of points"),
+        ("größe = 1;\n", "line 5: "),
     ],
-    ids=["syntax", "crossing", "point"],
+    ids=["syntax", "crossing", "point", "letter"],
 )
 def test_faults_are_named(script, area, text, words):
     with pytest.raises(InputError, match=words):

@@ -64,6 +64,7 @@ def read(path: Path) -> Stored:
         for name, cards in parts.items():
             for card in [_Card(path.name, "INSTANCE", {"NAME": name, "PART": name}), *cards]:
                 model.take(card)
+    model.take_surfaces()
     return model.stored()
 
 
@@ -103,6 +104,7 @@ class _Model:
         self._surfaces: dict[_Name, list[list[_Label]]] = {}
         self._unusable: dict[_Name, str] = {}
         self._spellings = {"": _ASSEMBLY}  # a name keeps the letter case of its first use
+        self._waiting: list[tuple[str, _Card]] | None = []  # surfaces, each with its instance
         self._remarks = Remarks()
 
     @property
@@ -129,6 +131,8 @@ class _Model:
                     self._take_elements(card)
                 case "NSET" | "ELSET":
                     self._add(card, card.keyword, [label for row in card.rows for label in self._members(card, row)])
+                case "SURFACE" if self._waiting is not None:
+                    self._waiting.append((self._instance, card))
                 case "SURFACE":
                     self._take_surface(card)
         except InputError as error:
@@ -136,6 +140,13 @@ class _Model:
         except (ValueError, KeyError, IndexError) as error:
             cause = f"{error} is missing" if isinstance(error, KeyError) else str(error)
             raise InputError(f"*{card.keyword} at {card.place} cannot be read ({cause:.100})") from None
+
+    def take_surfaces(self) -> None:
+        """They come last, since one may stand before the elements and the sets that it is made of."""
+        waiting, self._waiting = self._waiting or [], None
+        for instance, card in waiting:
+            self._instance = instance
+            self.take(card)
 
     def _take_nodes(self, card: _Card) -> None:
         if card.options.get("SYSTEM", "R").upper() != "R":

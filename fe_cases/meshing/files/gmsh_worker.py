@@ -215,5 +215,7 @@ if __name__ == "__main__":
         if is_script:
             _generate()
         np.savez(target, **_contents(is_script))
+    except UnicodeDecodeError as error:  # gmsh has quoted one byte of a letter that it did not expect
+        sys.exit(error.object.decode(errors="replace"))
     except Exception as error:
         sys.exit(str(error))

@@ -6,6 +6,7 @@ import numpy as np
 
 from fe_cases.core.arrays import Array
 from fe_cases.core.errors import InputError
+from fe_cases.core.remarks import Remarks
 from fe_cases.meshing.files.stored import Block, Stored
 
 _KINDS = {  # the dimension, the corners, and the order of a side by the nodes. gmsh calls every order "Quadrilaterals".
@@ -22,34 +23,38 @@ def read(text: str) -> Stored:
     _, *parts = re.split(r"(?<!\S)([A-Za-z]\w*)", re.sub(r'#[^\n]*|"[^"\n]*"', "", text))
     if not parts or parts[0].lower() != "meshversionformatted":
         raise InputError("not a mesh in Medit's format, which starts with MeshVersionFormatted; save it as gmsh .msh")
-    points, blocks = np.zeros((0, 2)), []
+    points, blocks, width = np.zeros((0, 2)), [], 4
     for key, body in zip(parts[::2], parts[1::2], strict=True):
         kind = re.sub(r"[pq]\d$", "", key.lower())
-        if kind == "vertices":
-            points = _table(key, body, float)[:, :-1]
-        elif kind in _VOLUMES and len(_table(key, body, np.int64)):
+        if kind == "dimension":
+            width = 3 if body.strip() == "2" else 4
+        elif kind == "vertices":
+            points = _table(key, body, float, width)[:, :-1]
+        elif kind in _VOLUMES and body.split()[1:]:
             raise InputError("the mesh is not planar: it has volumes; give a two-dimensional one")
         elif kind.endswith("ordering"):
             raise InputError(f"its cells have an order of nodes of their own, in {key}; save it as gmsh .msh")
-        elif kind in _KINDS and len(rows := _table(key, body, np.int64)):
+        elif kind in _KINDS:
             dimension, corners, orders = _KINDS[kind]
+            rows = _table(key, body, np.int64, corners + 1)
             if (order := orders.get(rows.shape[1] - 1)) is None:
                 raise InputError(f"its {key} have {rows.shape[1] - 1} nodes, which is not supported; use fewer")
             blocks.append(Block(dimension, corners, order, rows[:, :-1] - 1, arrays={_REFERENCES: rows[:, -1]}))
-    return Stored(points, blocks)
+    ended = "end" in map(str.lower, parts[::2])
+    return Stored(
+        points, blocks, remarks=Remarks([], ["the mesh file has no End, so it may be cut short"] * (not ended))
+    )
 
 
-def _table(key: str, body: str, kind: type) -> Array:
-    """A count, and that many rows. Each ends in its reference."""
+def _table(key: str, body: str, kind: type, width: int) -> Array:
+    """A count, and that many rows, each ending in its reference. Wider ones, of curved cells, have a line each."""
     try:
         count, *numbers = body.split()
-        rows = [line for line in body.strip().removeprefix(count).splitlines() if line.strip()]
-        # The width of a row tells the order of a cell, so a table that is cut short must not pass for a narrower one.
-        if len(rows) == int(count) == 0:
-            return np.zeros((0, 3), kind)
-        if len(rows) != int(count) or len(numbers) != len(rows) * len(rows[0].split()):
-            raise InputError(f"{key} should have {count} rows of one length, and has {len(rows)}; it may be cut short")
-        return np.array(numbers, dtype=kind).reshape(len(rows), -1)
+        if len(numbers) != int(count) * width:
+            rows = list(filter(str.strip, body.strip().removeprefix(count).splitlines()))
+            if len(rows) != int(count) or len(numbers) != len(rows) * (width := len(rows[0].split())):
+                raise InputError(f"{key} should have {count} rows of one length; the file may be cut short")
+        return np.array(numbers, dtype=kind).reshape(int(count), width)
     except InputError:
         raise
     except (ValueError, OverflowError) as error:

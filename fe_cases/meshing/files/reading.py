@@ -25,6 +25,8 @@ def read_mesh(path: Path, groups: Sequence[str] = ()) -> MeshFile:
 
 
 def _stored(path: Path, content: bytes) -> Stored:
+    if not content or content.isspace():
+        raise InputError("the file is empty; save the mesh again")
     suffix = path.suffix.lower()
     if suffix == ".geo":
         return gmsh_scripts.run(path, content)
