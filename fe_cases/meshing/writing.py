@@ -49,9 +49,8 @@ def write_vtu(mesh: Mesh, groups: Groups, path: Path) -> None:
     import pyvista
 
     points, blocks = _blocks(mesh, groups)
-    kinds = [(types[nodes.shape[1]], nodes, tags) for (nodes, tags), types in zip(blocks, _VTK_TYPES, strict=True)][
-        ::-1
-    ]
+    kinds = [(types[nodes.shape[1]], nodes, tags) for (nodes, tags), types in zip(blocks, _VTK_TYPES, strict=True)]
+    kinds.reverse()  # the triangles come first, so that they keep their numbers
     grid = pyvista.UnstructuredGrid(
         np.concatenate([np.insert(nodes, 0, nodes.shape[1], axis=1).ravel() for _, nodes, _ in kinds]),
         np.concatenate([np.full(len(nodes), kind) for kind, nodes, _ in kinds]),

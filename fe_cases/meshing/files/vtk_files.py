@@ -13,7 +13,7 @@ from fe_cases.core.arrays import Array
 from fe_cases.core.errors import InputError
 from fe_cases.core.remarks import Remarks
 from fe_cases.geometry.nearby import SAME_POINT, merged
-from fe_cases.meshing.files.stored import Block, Stored
+from fe_cases.meshing.files.stored import Block, Stored, Titles
 
 SUFFIXES = (".vtu", ".pvtu", ".pvd", ".vtk")
 
@@ -51,9 +51,17 @@ def read(path: Path) -> Stored:
             raise InputError(f"its cells of VTK's type {kind} are not supported; use triangles or quadrilaterals")
         block = _block(kind, connectivity[offsets[chosen, None] + np.arange(count)])
         blocks.append(replace(block, arrays={name: np.asarray(a)[chosen] for name, a in grid.cell_data.items()}))
-    pairs = {name: np.ravel(a) for name, a in grid.field_data.items() if np.size(a) == 2 and a.dtype.kind in "iu"}
-    titles = {(int(number), int(dimension)): name for name, (number, dimension) in pairs.items()}
-    return Stored(np.array(grid.points, dtype=float), blocks, titles=titles, remarks=remarks)
+    return Stored(np.array(grid.points, dtype=float), blocks, titles=_titles(grid), remarks=remarks)
+
+
+def _titles(grid: Any) -> Titles:
+    """A name is field data: the number and the dimension of each group that bears it."""
+    return {
+        (number, dimension): name
+        for name, pairs in grid.field_data.items()
+        if pairs.dtype.kind in "iu" and pairs.size % 2 == 0
+        for number, dimension in np.reshape(pairs, (-1, 2)).tolist()
+    }
 
 
 def _first_step(path: Path) -> Any:
