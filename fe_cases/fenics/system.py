@@ -89,7 +89,8 @@ class System:
         `linearise(u)` gives the Jacobian's coefficients their values. Steps are taken until `settled(u, step)`, which
         must answer alike on all ranks, and may raise `SolveError` to give up.
         """
-        given_up: list[SolveError] = []
+        # Only the words are kept: an error's traceback would tie the SNES to its own callback, and neither be freed.
+        given_up: list[str] = []
 
         def function(_: Any, x: Any, b: Any) -> None:
             b.array[:] = self._to_rows(residual(start + self._to_nodes(x.array_r)))
@@ -105,7 +106,7 @@ class System:
                 if taken and settled(start + x, step):
                     return _REASONS.CONVERGED_SNORM_RELATIVE
             except SolveError as error:
-                given_up.append(error)
+                given_up.append(str(error))
                 return _REASONS.DIVERGED_DTOL
             return _REASONS.ITERATING
 
@@ -128,7 +129,7 @@ class System:
             if reason > 0:
                 return start + self._to_nodes(x.array_r)
             if reason != _REASONS.DIVERGED_LINEAR_SOLVE:
-                raise (given_up or [SolveError(f"Newton's method did not settle (SNES's reason {reason})")])[0]
+                raise SolveError(given_up[0] if given_up else f"Newton's method did not settle (SNES's reason {reason})")
         raise self._solver.failure(linear_reason)
 
     def _assembled(self) -> Any:

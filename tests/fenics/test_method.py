@@ -1,5 +1,7 @@
 """The method dolfinx, against closed forms and published values."""
 
+import contextlib
+import gc
 import json
 import math
 
@@ -145,3 +147,22 @@ def test_ranks_agree_with_fem(cli, example, monkeypatch):
     shared = json.loads(done.stdout)["quantities"]
     for name, alone in fe_cases.solve(fe_cases.load(example), tolerance=1e-2).quantities.items():
         assert np.all(np.abs(np.subtract(shared[name]["value"], alone.value)) <= alone.error), name
+
+
+def test_a_newton_step_that_is_given_up_keeps_no_communicator():
+    """MPI has about two thousand, and aborts the process when they are used up."""
+    from mpi4py import MPI
+
+    def free_communicators():
+        gc.collect()
+        taken = []
+        with contextlib.suppress(MPI.Exception):
+            while len(taken) < 5000:
+                taken.append(MPI.COMM_SELF.Dup())
+        return len([communicator.Free() for communicator in taken])
+
+    coarse = Cavity(reynolds=50, fem={"size": 0.3, "degree": 3})  # too coarse to reach in one step
+    solve(coarse)
+    before = free_communicators()
+    solve(coarse)
+    assert free_communicators() >= before
