@@ -22,7 +22,9 @@ class Probes:
         cells, reference, outside = nearest_cells(space.mapping, space.cells, self.points)
         everyone = np.array(parallel.gathered(outside))
         self.found: Array = np.isfinite(everyone.min(axis=0))
-        self._own = np.flatnonzero(self.found & (everyone.argmin(axis=0) == space.comm.rank))
+        # A gradient jumps between cells, so the choice among them must not depend on how they are shared out.
+        numbers = np.array(parallel.gathered(np.append(space.cells, 0)[cells]))  # a rank may have no cell
+        self._own = np.flatnonzero(self.found & (np.lexsort((numbers, everyone), axis=0)[0] == space.comm.rank))
         self.local = EvaluationPoints(space, cells[self._own], reference[self._own, None])
 
     def values(self, u: Array) -> Array:

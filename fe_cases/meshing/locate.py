@@ -37,13 +37,13 @@ class Hits:
 def nearest_cells(mapping: CellMap, cells: Array, points: Array) -> tuple[Array, Array, Array]:
     """For each point: the index among `cells` of the one that holds it, its reference point, and how far outside it is.
 
-    That distance is infinite for a point that is not even near one of them.
+    That distance is infinite for a point that is not even near one of them. Of cells that share it, the first holds it.
     """
     holder, reference, outside = np.zeros(len(points), int), np.zeros(points.shape), np.full(len(points), np.inf)
     if len(points):
         point, cell = _candidates(mapping.mesh, cells, points)
         found, misses = _inverted(mapping, cells[cell], points[point])
-        order = np.argsort(misses, kind="stable")
+        order = np.lexsort((cells[cell], misses))
         best = order[np.unique(point[order], return_index=True)[1]]
         holder[point[best]], reference[point[best]], outside[point[best]] = cell[best], found[best], misses[best]
     return holder, reference, outside

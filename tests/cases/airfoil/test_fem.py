@@ -103,6 +103,4 @@ def test_three_ranks_agree_with_one(cli):
     done = cli("run", "airfoil-flap", "--json", "--tolerance", "1e-4", "--set", f"probes={probes}", ranks=3)
     serial = fe_cases.solve(fe_cases.load("airfoil-flap", {"probes": probes}), tolerance=1e-4)
     for name, quantity in json.loads(done.stdout)["quantities"].items():
-        # A probe on the side of two cells may take its gradient from either.
-        allowed = np.array(quantity["error"]) if name.startswith("probe") else 1e-9
-        assert np.all(np.abs(np.subtract(quantity["value"], serial[name].value)) <= allowed)
+        assert np.all(np.abs(np.subtract(quantity["value"], serial[name].value)) <= 1e-9)
