@@ -59,7 +59,8 @@ class Outcome:
     """One level, solved. Warnings say what could change the answer; notes say how the input was read.
 
     `fields` is called for the last level alone, as is `functions`, which gives the `NodalFields` of finite elements.
-    `state` is whatever the next level wants of this one.
+    `state` is whatever the next level wants of this one. It `overrules` the levels before if it shows that their
+    errors were too small.
     """
 
     values: dict[str, Value]
@@ -70,3 +71,4 @@ class Outcome:
     notes: tuple[str, ...] = ()
     state: Any = None
     functions: Callable[[], Any] | None = None
+    overrules: bool = False

@@ -170,7 +170,7 @@ def _better(best: _Attempt, latest: _Attempt) -> _Attempt:
         name in best.estimates and not np.any(np.abs(e.value - best.estimates[name].value) > best.estimates[name].error)
         for name, e in latest.estimates.items()
     )
-    return best if best.excess < latest.excess and borne_out else latest
+    return best if best.excess < latest.excess and borne_out and not latest.outcome.overrules else latest
 
 
 def _shortfall(best: _Attempt | None, tolerance: float, reason: str) -> str:

@@ -18,7 +18,7 @@ from fe_cases.fenics.level import DolfinxLevel
 _ALIKE = 1e-12  # of the largest number: ranks that differ by more have each returned their own share
 _NO_DIGIT = 1 / 3  # of its size: a number that still changes by this much may be zero
 _ROUND_OFF = 1e-12  # of the largest number: below this, one that grows is still no sign of a singularity
-_SLOW = (2 / 3, 0.9)  # ratios of one change to the last, as 1 / layers has them after 6 levels and after 20
+_SLOW = (0.5, 0.9)  # ratios of one change to the last, as 1 / layers has them after 4 levels and after 20
 
 
 def values_of(answers: Any, history: Sequence[Mapping[str, Value]]) -> tuple[dict[str, Value], list[str]]:

@@ -59,6 +59,7 @@ def solve(problem: Custom, level: Level, previous: Outcome | None) -> Outcome:
         notes=(*remarks.notes, *notes),
         state=replace(state, history=(*state.history, values)),
         functions=lambda: nodal,
+        overrules=any(np.any(value.noise) for value in values.values()),  # the numbers have proved slow to settle
     )
 
 
