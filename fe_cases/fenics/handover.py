@@ -14,6 +14,7 @@ from fe_cases.core.remarks import printable
 from fe_cases.discrete.element import element
 from fe_cases.discrete.sampling import NodalFields
 from fe_cases.fenics.meshes import DolfinxMesh
+from fe_cases.meshing.files.xdmf import TAG_GRIDS
 from fe_cases.meshing.mesh import Mesh
 from fe_cases.meshing.plain import without_lost_layers
 from fe_cases.meshing.writing import Groups
@@ -50,6 +51,8 @@ def xdmf_files(source: Mesh, groups: Groups) -> dict[str, bytes]:
                 file.write_meshtags(tags, built.mesh.geometry)
             for name, number in groups.numbers.items():
                 file.write_information(printable(name), str(number))
+            for (number, dimension), name in groups.titles.items():  # a number alone does not tell cells from facets
+                file.write_information(f"{TAG_GRIDS[dimension]}/{number}", printable(name))
         return {name: Path(folder, name).read_bytes() for name in ("mesh.h5", "mesh.xdmf")}
 
 

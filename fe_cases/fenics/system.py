@@ -129,7 +129,9 @@ class System:
             if reason > 0:
                 return start + self._to_nodes(x.array_r)
             if reason != _REASONS.DIVERGED_LINEAR_SOLVE:
-                raise SolveError(given_up[0] if given_up else f"Newton's method did not settle (SNES's reason {reason})")
+                raise SolveError(
+                    given_up[0] if given_up else f"Newton's method did not settle (SNES's reason {reason})"
+                )
         raise self._solver.failure(linear_reason)
 
     def _assembled(self) -> Any:

@@ -43,10 +43,10 @@ def test_a_miss_exits_3_with_the_best_result(cli):
     assert abs(conductance["value"] - 2.4361126) <= conductance["error"]
 
 
-def test_compare_judges_all_three_methods(cli):
+def test_compare_judges_all_methods(cli):
     done = cli("compare", "generator", "--json", "--set", "vanes=[]", "--set", "efold=0")
     record = json.loads(done.stdout)
-    assert (done.returncode, record["agree"], set(record["results"])) == (0, True, {"fem", "fd", "exact"})
+    assert (done.returncode, record["agree"], set(record["results"])) == (0, True, {"fem", "fd", "exact", "dolfinx"})
 
 
 @pytest.mark.parametrize("kind", ["msh", "vtu"])

@@ -44,14 +44,21 @@ MARKER_ELEMS= 1
         ("wall.mesh", {"SaveElementTagType": 2}, NUMBERS),
         ("wall.mesh", {"SaveElementTagType": 2, "ElementOrder": 2, **QUADS}, NUMBERS),
         ("wall.vtk", {"ElementOrder": 2}, NUMBERS),
-        ("wall.med", {}, {}),
     ],
 )
 def test_groups_as_gmsh_saves_them(by_gmsh, is_the_wall, name, options, names):
     path = by_gmsh(name, **options)
-    if not options.get("Binary") and path.suffix != ".med":
+    if not options.get("Binary"):
         path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
     assert not is_the_wall(path, **names).warnings
+
+
+def test_the_families_of_a_med_file(is_the_wall, tmp_path):
+    """Written by meshio, since not every build of gmsh has the format."""
+    mesh = meshio.Mesh(POINTS, CELLS, cell_data={"cell_tags": [-np.array(own) for own in GROUPS]})
+    mesh.cell_tags = {-1: ["brick", "wall"], -2: ["wool", "wall"], -11: ["cold"], -12: ["hot"]}
+    mesh.write(tmp_path / "wall.med")
+    assert not is_the_wall(tmp_path / "wall.med").warnings
 
 
 @pytest.mark.parametrize("cells", [{}, QUADS], ids=["triangles", "quadrilaterals"])

@@ -86,7 +86,7 @@ def test_an_array_is_shown_by_its_worst_number(toy):
         ({"method": "exact"}, "no mesh"),
         ({"method": "fvm"}, "no method"),
         ({"mesh": "gradded"}, "did you mean 'graded'"),
-        ({"method": "fd", "degree": 2}, "belong to the method fem"),
+        ({"method": "fd", "degree": 2}, "belong to the methods fem and dolfinx"),
         ({"mesh": "graded", "degree": 2}, "rises"),
         ({"degree": [2, 0]}, "degree"),
         ({"degree": 2.5}, "whole number"),

@@ -1,5 +1,6 @@
 """XDMF as dolfinx writes it: a grid for the mesh, and one for each set of tags. meshio reads only a single grid."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -9,8 +10,10 @@ import numpy as np
 
 from fe_cases.core.arrays import Array
 from fe_cases.core.errors import InputError
-from fe_cases.meshing.files.stored import Block, Stored
+from fe_cases.meshing.files.stored import Block, Stored, Titles
 from fe_cases.meshing.files.vtk_files import sides_in_turn
+
+TAG_GRIDS = {2: "cell_tags", 1: "facet_tags"}  # in the files that we write, by dimension
 
 _KINDS = {  # the dimension, the corners, the order of a side, and the nodes
     "polyvertex": (0, 1, 1, 1), "polyline": (1, 2, 1, 2), "edge_3": (1, 2, 2, 3), "triangle": (2, 3, 1, 3),
@@ -54,17 +57,31 @@ def read(path: Path) -> Stored | None:
         raise
     except (ValueError, IndexError) as error:
         raise InputError(f"its numbers cannot be read ({error!s:.100}); save the mesh again") from None
-    # XDMF has no names of groups, and one that is kept as an item of information may mean cells or lines.
-    named = [(item.get("Name"), item.get("Value", "")) for item in root.findall("Domain/Information")]
-    numbers = {name: int(value) for name, value in named if name and value.isdecimal()}
+    titles, unusable = _names(root, blocks)
+    return Stored(points, blocks, titles=titles, unusable=unusable)
+
+
+def _names(root: ElementTree.Element, blocks: list[Block]) -> tuple[Titles, dict[str, str]]:
+    """Those of the groups, and the ones that cannot be used, each with the reason.
+
+    XDMF has no names of groups, so they are kept as items of information. Ours also say which grid they belong to, as
+    "cell_tags/1". A bare name with a number may mean cells or lines.
+    """
+    items = {item.get("Name", ""): item.get("Value", "") for item in root.findall("Domain/Information")}
     titles, unusable = dict[tuple[int, int], str](), {}
+    for dimension, grid in TAG_GRIDS.items():
+        for key in [key for key in items if re.fullmatch(rf"{grid}/\d+", key)]:
+            titles[int(key.partition("/")[2]), dimension] = items.pop(key)
+    numbers = {name: int(value) for name, value in items.items() if name and value.isdecimal()}
     for name, number in numbers.items():
         meant = {b.dimension for b in blocks if b.dimension and any((a == number).any() for a in b.arrays.values())}
+        if name in titles.values():
+            continue
         if len(meant) > 1 or list(numbers.values()).count(number) > 1:
             unusable[name] = f"{name!r} stands for {number}, which is not the tag of one group alone; give the number"
         else:
             titles |= {(number, dimension): name for dimension in meant}
-    return Stored(points, blocks, titles=titles, unusable=unusable)
+    return titles, unusable
 
 
 def _cell_arrays(grid: ElementTree.Element, path: Path) -> Iterator[tuple[str, Array]]:

@@ -44,6 +44,6 @@ def test_under_a_long_electrode_the_scheme_is_exact():
 )
 def test_it_agrees_with_the_finite_elements(vanes):
     comparison = fe_cases.compare(fe_cases.Generator(electrode=1, length=3, efold=0.7, vanes=vanes))
-    assert set(comparison.results) == {"fem", "fd"}
+    assert set(comparison.results) == {"fem", "fd", "dolfinx"}
     assert comparison.agree
     assert comparison.converged
