@@ -6,7 +6,6 @@ meshio knows few of the plane elements, and gives a set to the wrong block of ce
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -15,38 +14,23 @@ from fe_cases.core import limits
 from fe_cases.core.arrays import Array
 from fe_cases.core.errors import InputError
 from fe_cases.core.remarks import Remarks
-from fe_cases.formats.text import read_text
 from fe_cases.geometry.regions import ALL
+from fe_cases.meshing.files.abaqus_cards import Card, Kind, kind_of, read_cards
+from fe_cases.meshing.files.abaqus_placement import in_system, placed, point_of
 from fe_cases.meshing.files.stored import Block, Stored
 
-type _Kind = tuple[int, int, int, int]  # the dimension, the corners, the order of a side, and the nodes
 type _Label = tuple[str, int]  # the instance, and the number in it
 type _Name = tuple[str, str]  # the instance, which is empty outside one, and a name in it. Abaqus ignores letter case.
 
-_FACE = re.compile(r"(?:CPS|CPEG?|CG?AX|DCC?2D|DCC?AX|AC2D|ACAX|EMC2D|WARP2D|M3D|R3D|STRI|DS|S)([34689])\w*")
-_LINE = re.compile(r"(?:T[23]D|DCC?1D|R2D|RAX)([23])\w*|B[23]([123])\w*")
-_VOLUME = re.compile(r"(?:DCC?|C|AC|EMC)3D(\d+)\w*")
 _SIDE = re.compile(r"([SE][1-4])?")
 _GENERATORS = ("NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY")  # they make or move nodes and elements
-_MAY_INCLUDE = ("INCLUDE", "NODE", "ELEMENT")
 _ASSEMBLY = "Assembly"  # stands before a name that is in no instance, where it must be told from one that is
-_DEEPEST = 10  # files that include each other
-
-
-@dataclass
-class _Card:
-    """A keyword line and its rows of data."""
-
-    place: str
-    keyword: str
-    options: dict[str, str]
-    rows: list[list[str]] = field(default_factory=list)
 
 
 def read(path: Path) -> Stored:
-    model, parts = _Model(), dict[str, list[_Card]]()
-    part: list[_Card] | None = None
-    for card in _cards(path, 0):
+    model, parts = _Model(), dict[str, list[Card]]()
+    part: list[Card] | None = None
+    for card in read_cards(path, 0):
         if card.keyword == "PART":
             part = parts[card.options.get("NAME", "").upper()] = []
         elif card.keyword == "END PART":
@@ -62,34 +46,10 @@ def read(path: Path) -> Stored:
         raise InputError("the file is cut short: a part or an instance has no end; export the mesh again")
     if not model.instances:  # a part that is exported alone has no assembly
         for name, cards in parts.items():
-            for card in [_Card(path.name, "INSTANCE", {"NAME": name, "PART": name}), *cards]:
+            for card in [Card(path.name, "INSTANCE", {"NAME": name, "PART": name}), *cards]:
                 model.take(card)
     model.take_surfaces()
     return model.stored()
-
-
-def _cards(path: Path, depth: int) -> list[_Card]:
-    if depth > _DEEPEST:
-        raise InputError(f"its files include each other over {_DEEPEST} deep")
-    cards = [_Card(path.name, "", {})]
-    for number, line in enumerate(map(str.strip, read_text(path, limits.MESH_BYTES).splitlines()), start=1):
-        if not line or line.startswith("**"):
-            continue
-        items = [item.strip() for item in line.rstrip(", ").split(",")]
-        if line.startswith("*"):
-            cards.append(_Card(f"line {number} of {path.name}", " ".join(items.pop(0)[1:].upper().split()), {}))
-        elif cards[-1].rows or "=" not in line:  # else the keyword line goes on here
-            cards[-1].rows.append(items)
-            continue
-        options = {key.strip().upper(): value.strip().strip('"') for key, _, value in (i.partition("=") for i in items)}
-        cards[-1].options |= options
-        if "INPUT" in options and cards[-1].keyword in _MAY_INCLUDE:
-            if cards[-1].keyword == "INCLUDE":
-                cards.pop()
-            rest, *included = _cards(path.parent / options["INPUT"], depth + 1)
-            cards[-1].rows += rest.rows
-            cards += included
-    return cards
 
 
 class _Model:
@@ -99,19 +59,19 @@ class _Model:
         self.instances: dict[str, str] = {}  # the part of each
         self._instance, self._placement, self._system = "", list[list[str]](), list[list[str]]()
         self._nodes: dict[_Label, Array] = {}
-        self._elements: dict[_Label, tuple[_Kind, list[_Label]]] = {}
+        self._elements: dict[_Label, tuple[Kind, list[_Label]]] = {}
         self._sets: dict[str, dict[_Name, list[_Label]]] = {"NSET": {}, "ELSET": {}}
         self._surfaces: dict[_Name, list[list[_Label]]] = {}
         self._unusable: dict[_Name, str] = {}
         self._spellings = {"": _ASSEMBLY}  # a name keeps the letter case of its first use
-        self._waiting: list[tuple[str, _Card]] | None = []  # surfaces, each with its instance
+        self._waiting: list[tuple[str, Card]] | None = []  # surfaces, each with its instance
         self._remarks = Remarks()
 
     @property
     def is_in_instance(self) -> bool:
         return bool(self._instance)
 
-    def take(self, card: _Card) -> None:
+    def take(self, card: Card) -> None:
         if card.keyword in _GENERATORS and card.rows:
             raise InputError(
                 f"*{card.keyword} at {card.place} is not supported; export the mesh with every node listed"
@@ -148,16 +108,16 @@ class _Model:
             self._instance = instance
             self.take(card)
 
-    def _take_nodes(self, card: _Card) -> None:
+    def _take_nodes(self, card: Card) -> None:
         if card.options.get("SYSTEM", "R").upper() != "R":
             raise InputError("only rectangular coordinates are supported")
         labels = [(self._instance, int(row[0])) for row in card.rows]
-        points = np.array([_point(row[1:]) for row in card.rows]).reshape(-1, 3)
-        self._nodes |= dict(zip(labels, _placed(_in_system(points, self._system), self._placement), strict=True))
+        points = np.array([point_of(row[1:]) for row in card.rows]).reshape(-1, 3)
+        self._nodes |= dict(zip(labels, placed(in_system(points, self._system), self._placement), strict=True))
         self._add(card, "NSET", labels)
 
-    def _take_elements(self, card: _Card) -> None:
-        kind = _kind(name := card.options["TYPE"].upper())
+    def _take_elements(self, card: Card) -> None:
+        kind = kind_of(name := card.options["TYPE"].upper())
         axial = f"its elements {name} are axisymmetric, but the problem is solved as a plane one"
         if "AX" in name and axial not in self._remarks.warnings:
             self._remarks.warnings.append(axial)
@@ -173,7 +133,7 @@ class _Model:
             self._elements[self._instance, number] = kind, [(self._instance, node) for node in ends]
         self._add(card, "ELSET", [(self._instance, row[0]) for row in rows])
 
-    def _take_surface(self, card: _Card) -> None:
+    def _take_surface(self, card: Card) -> None:
         """One that is not made of sides does no harm until a case names it."""
         kind, key = card.options.get("TYPE", "ELEMENT").upper(), self._key(card.options["NAME"])
         faces = ["".join(row[1:2]).upper() for row in card.rows]
@@ -203,7 +163,7 @@ class _Model:
         uses = Counter(frozenset(s) for e, (kind, _) in self._elements.items() if kind[0] == 2 for s in sides(e))
         return [side for element in elements for side in sides(element) if uses[frozenset(side)] == 1]
 
-    def _members(self, card: _Card, row: list[str]) -> Iterator[_Label]:
+    def _members(self, card: Card, row: list[str]) -> Iterator[_Label]:
         instance = card.options.get("INSTANCE", self._instance).upper()
         if "GENERATE" in card.options:
             first, last, step = [*map(int, row), 1][:3]
@@ -223,7 +183,7 @@ class _Model:
             raise InputError(f"the set {item} is not defined before it")
         return self._sets[kind][instance, name.upper()]
 
-    def _add(self, card: _Card, kind: str, labels: list[_Label]) -> None:
+    def _add(self, card: Card, kind: str, labels: list[_Label]) -> None:
         if card.keyword == "NSET" and "ELSET" in card.options:
             elements = self._labels("ELSET", card.options["ELSET"], self._instance)
             labels = [node for element in elements for node in self._elements[element][1]]
@@ -296,49 +256,3 @@ class _Model:
         blocks += [block for own in cells.values() for block in own]
         points = np.array(list(self._nodes.values())).reshape(-1, 3)
         return Stored(points, blocks, node_sets, remarks=self._remarks, unusable=unusable)
-
-
-def _kind(name: str) -> _Kind:
-    if found := _FACE.fullmatch(name):
-        nodes = int(found[1])
-        return 2, 3 if nodes in (3, 6) else 4, 1 + (nodes > 4), nodes
-    if found := _LINE.fullmatch(name):
-        return 1, 2, 1, int(found[1]) if found[1] else 2 + (found[2] == "2")
-    if _VOLUME.fullmatch(name):
-        raise InputError("the mesh is not planar: it has volumes; give a two-dimensional one")
-    raise InputError(f"elements of type {name} are not supported; use plane triangles or quadrilaterals")
-
-
-def _point(items: list[str]) -> list[float]:
-    """An empty or missing coordinate is 0."""
-    return [float(item.upper().replace("D", "E") or 0) for item in [*items, "", "", ""][:3]]
-
-
-def _in_system(points: Array, system: list[list[str]]) -> Array:
-    """*SYSTEM gives an origin, then a point on the x axis, then one in the x-y plane. The last two may be missing."""
-    if not system:
-        return points
-    origin, axes = np.array(_point(system[0][:3])), np.eye(3)
-    if len(system[0]) > 3:
-        along = _point(system[0][3:]) - origin
-        normal = np.cross(along, _point(system[1]) - origin) if len(system) > 1 else axes[2]
-        across = np.cross(normal, along)
-        axes = np.array([np.cross(across, normal), across, normal])
-        if not (lengths := np.linalg.norm(axes, axis=1, keepdims=True)).all():
-            raise InputError("the points of the *SYSTEM before it lie on one line")
-        axes /= lengths
-    return origin + points @ axes
-
-
-def _placed(points: Array, placement: list[list[str]]) -> Array:
-    """An instance is moved by a row of three, and then turned by a longer one: two points of an axis, and degrees."""
-    for row in placement:
-        if len(row) <= 3:
-            points = points + _point(row)
-            continue
-        from scipy.spatial.transform import Rotation
-
-        start, end = np.array(_point(row[:3])), np.array(_point(row[3:6]))
-        turn = Rotation.from_rotvec((end - start) / np.linalg.norm(end - start) * float(row[6]), degrees=True)
-        points = start + turn.apply(points - start)
-    return points
