@@ -8,6 +8,7 @@ dependencies:
   - petsc=*=real_*
   - petsc4py
   - mpich
+  - libblas=*=*openblas  # with BLIS, which the solver may pick instead, solves take nearly twice as long
   - python-gmsh>=4.13
   - occt=*=novtk_*  # gmsh's geometry kernel, without a VTK of its own
   - h5py>=3.11
