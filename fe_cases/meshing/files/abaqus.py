@@ -6,6 +6,8 @@ meshio knows few of the plane elements, and gives a set to the wrong block of ce
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -30,7 +32,7 @@ _ASSEMBLY = "Assembly"  # stands before a name that is in no instance, where it 
 def read(path: Path) -> Stored:
     model, parts = _Model(), dict[str, list[Card]]()
     part: list[Card] | None = None
-    for card in read_cards(path, 0):
+    for card in read_cards(path):
         if card.keyword == "PART":
             part = parts[card.options.get("NAME", "").upper()] = []
         elif card.keyword == "END PART":
@@ -52,6 +54,18 @@ def read(path: Path) -> Stored:
     return model.stored()
 
 
+@contextmanager
+def _reading(card: Card) -> Iterator[None]:
+    """A fault inside it is reported with the place of this card."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"*{card.keyword} at {card.place}: {error}") from None
+    except (ValueError, KeyError, IndexError) as error:
+        cause = f"{error} is missing" if isinstance(error, KeyError) else str(error)
+        raise InputError(f"*{card.keyword} at {card.place} cannot be read ({cause:.100})") from None
+
+
 class _Model:
     """What the cards have defined so far."""
 
@@ -64,7 +78,7 @@ class _Model:
         self._surfaces: dict[_Name, list[list[_Label]]] = {}
         self._unusable: dict[_Name, str] = {}
         self._spellings = {"": _ASSEMBLY}  # a name keeps the letter case of its first use
-        self._waiting: list[tuple[str, Card]] | None = []  # surfaces, each with its instance
+        self._waiting: list[tuple[str, Card]] = []  # surfaces, each with its instance
         self._remarks = Remarks()
 
     @property
@@ -76,7 +90,7 @@ class _Model:
             raise InputError(
                 f"*{card.keyword} at {card.place} is not supported; export the mesh with every node listed"
             )
-        try:
+        with _reading(card):
             match card.keyword:
                 case "INSTANCE":
                     self._instance, self._placement, self._system = self._key(card.options["NAME"])[1], card.rows, []
@@ -91,22 +105,15 @@ class _Model:
                     self._take_elements(card)
                 case "NSET" | "ELSET":
                     self._add(card, card.keyword, [label for row in card.rows for label in self._members(card, row)])
-                case "SURFACE" if self._waiting is not None:
-                    self._waiting.append((self._instance, card))
                 case "SURFACE":
-                    self._take_surface(card)
-        except InputError as error:
-            raise InputError(f"*{card.keyword} at {card.place}: {error}") from None
-        except (ValueError, KeyError, IndexError) as error:
-            cause = f"{error} is missing" if isinstance(error, KeyError) else str(error)
-            raise InputError(f"*{card.keyword} at {card.place} cannot be read ({cause:.100})") from None
+                    self._waiting.append((self._instance, card))
 
     def take_surfaces(self) -> None:
         """They come last, since one may stand before the elements and the sets that it is made of."""
-        waiting, self._waiting = self._waiting or [], None
-        for instance, card in waiting:
+        for instance, card in self._waiting:
             self._instance = instance
-            self.take(card)
+            with _reading(card):
+                self._take_surface(card)
 
     def _take_nodes(self, card: Card) -> None:
         if card.options.get("SYSTEM", "R").upper() != "R":
@@ -151,17 +158,21 @@ class _Model:
 
     def _sides(self, elements: list[_Label], face: str) -> list[list[_Label]]:
         """With no face given, those that no other element shares."""
-
-        def sides(element: _Label) -> list[list[_Label]]:
-            if element not in self._elements:
-                raise InputError(f"element {element[1]} is not defined")
-            (_, corners, _, _), nodes = self._elements[element]
-            return [[nodes[side], nodes[(side + 1) % corners]] for side in range(corners)]
-
         if face:
-            return [sides(element)[int(face[1]) - 1] for element in elements]
-        uses = Counter(frozenset(s) for e, (kind, _) in self._elements.items() if kind[0] == 2 for s in sides(e))
-        return [side for element in elements for side in sides(element) if uses[frozenset(side)] == 1]
+            return [self._sides_of(element)[int(face[1]) - 1] for element in elements]
+        return [side for element in elements for side in self._sides_of(element) if self._uses[frozenset(side)] == 1]
+
+    def _sides_of(self, element: _Label) -> list[list[_Label]]:
+        if element not in self._elements:
+            raise InputError(f"element {element[1]} is not defined")
+        (_, corners, _, _), nodes = self._elements[element]
+        return [[nodes[side], nodes[(side + 1) % corners]] for side in range(corners)]
+
+    @cached_property
+    def _uses(self) -> Counter[frozenset[_Label]]:
+        """How many cells have each side. Only surfaces ask, and by then every element is known."""
+        cells = (element for element, (kind, _) in self._elements.items() if kind[0] == 2)
+        return Counter(frozenset(side) for cell in cells for side in self._sides_of(cell))
 
     def _members(self, card: Card, row: list[str]) -> Iterator[_Label]:
         instance = card.options.get("INSTANCE", self._instance).upper()

@@ -7,6 +7,7 @@ from pathlib import Path
 from fe_cases.core import limits
 from fe_cases.core.errors import InputError
 from fe_cases.formats.text import read_text
+from fe_cases.meshing.files.stored import HAS_VOLUMES
 
 type Kind = tuple[int, int, int, int]  # the dimension, the corners, the order of a side, and the nodes
 
@@ -27,7 +28,7 @@ class Card:
     rows: list[list[str]] = field(default_factory=list)
 
 
-def read_cards(path: Path, depth: int) -> list[Card]:
+def read_cards(path: Path, depth: int = 0) -> list[Card]:
     if depth > _DEEPEST:
         raise InputError(f"its files include each other over {_DEEPEST} deep")
     cards = [Card(path.name, "", {})]
@@ -58,5 +59,5 @@ def kind_of(name: str) -> Kind:
     if found := _LINE.fullmatch(name):
         return 1, 2, 1, int(found[1]) if found[1] else 2 + (found[2] == "2")
     if _VOLUME.fullmatch(name):
-        raise InputError("the mesh is not planar: it has volumes; give a two-dimensional one")
+        raise InputError(HAS_VOLUMES)
     raise InputError(f"elements of type {name} are not supported; use plane triangles or quadrilaterals")

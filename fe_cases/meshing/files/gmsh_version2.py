@@ -11,7 +11,7 @@ import numpy as np
 
 from fe_cases.core.arrays import Array
 from fe_cases.core.errors import InputError
-from fe_cases.meshing.files.stored import Block, Stored, with_number
+from fe_cases.meshing.files.stored import HAS_VOLUMES, Block, Stored, with_number
 
 type _Rows = tuple[int, int, Array]  # a type of cell, its count of tags, and each cell's number, tags and nodes
 
@@ -69,7 +69,7 @@ def read(content: bytes) -> Stored:
 
 def _kind(number: int) -> tuple[int, int, int, int]:
     if number in _VOLUMES:
-        raise InputError("the mesh is not planar: it has volumes; give a two-dimensional one")
+        raise InputError(HAS_VOLUMES)
     if number not in _KINDS:
         raise InputError(f"its cells of gmsh's type {number} are not supported; use triangles or quadrilaterals")
     return _KINDS[number]

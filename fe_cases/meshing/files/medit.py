@@ -7,7 +7,7 @@ import numpy as np
 from fe_cases.core.arrays import Array
 from fe_cases.core.errors import InputError
 from fe_cases.core.remarks import Remarks
-from fe_cases.meshing.files.stored import Block, Stored
+from fe_cases.meshing.files.stored import HAS_VOLUMES, Block, Stored
 
 _KINDS = {  # the dimension, the corners, and the order of a side by the nodes. gmsh calls every order "Quadrilaterals".
     "edges": (1, 2, {2: 1, 3: 2, 4: 3, 5: 4}),
@@ -31,7 +31,7 @@ def read(text: str) -> Stored:
         elif kind == "vertices":
             points = _table(key, body, float, width)[:, :-1]
         elif kind in _VOLUMES and body.split()[1:]:
-            raise InputError("the mesh is not planar: it has volumes; give a two-dimensional one")
+            raise InputError(HAS_VOLUMES)
         elif kind.endswith("ordering"):
             raise InputError(f"its cells have an order of nodes of their own, in {key}; save it as gmsh .msh")
         elif kind in _KINDS:

@@ -12,6 +12,8 @@ from fe_cases.geometry.curves import Curve
 
 type Titles = Mapping[tuple[int, int], str]  # the name of a group, by its number and its dimension
 
+HAS_VOLUMES = "the mesh is not planar: it has volumes; give a two-dimensional one"
+
 _PREFERRED = "gmsh:physical"
 _ENTITIES = "gmsh:geometrical"
 _BOOKKEEPING = ("vtkGhostType", "vtkOriginalCellIds")  # whole numbers that are no groups

@@ -13,7 +13,7 @@ from fe_cases.geometry.curves import Curve, Placed, Segment
 from fe_cases.geometry.nearby import SAME_POINT
 from fe_cases.geometry.painting import origin_near
 from fe_cases.geometry.precision import Precision, rounding_of
-from fe_cases.meshing.files.stored import Block, Stored
+from fe_cases.meshing.files.stored import HAS_VOLUMES, Block, Stored
 from fe_cases.meshing.mesh import NEXT, Mesh
 
 _BENT = 1e-11  # of a side: inner nodes that are further off its chord bend it
@@ -135,7 +135,7 @@ def _stray(points: Array, edges: _Edges, lines: list[Block], cure: str) -> dict[
 
 def _used_nodes(points: Array, blocks: list[Block], faces: list[Block]) -> Array:
     if any(block.dimension == 3 for block in blocks):
-        raise InputError("the mesh is not planar: it has volumes; give a two-dimensional one")
+        raise InputError(HAS_VOLUMES)
     if not faces:
         raise InputError(
             "the mesh has no triangles or quadrilaterals; if it has physical groups, add one for the surface"
