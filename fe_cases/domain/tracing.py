@@ -9,8 +9,8 @@ from fe_cases.core import limits
 from fe_cases.core.arrays import Array, cross, dot
 from fe_cases.core.errors import InputError
 from fe_cases.geometry.arrangement import arranged
-from fe_cases.geometry.chains import winding_of
-from fe_cases.geometry.curves import Curve, Segment, points_on
+from fe_cases.geometry.chains import spans_between, winding_of
+from fe_cases.geometry.curves import Curve, Segment
 from fe_cases.geometry.drawing import Paint
 from fe_cases.geometry.nearby import components, feet_on
 from fe_cases.geometry.shapes import xy
@@ -100,11 +100,6 @@ def _on_curves(curves: list[Curve], points: Array, tolerance: float) -> tuple[Ar
         np.interp(np.arange(_PIECES * (len(t) - 1) + 1) / _PIECES, np.arange(len(t)), t)
         for t in (c.knots for c in curves)
     ]
-    which = np.repeat(np.arange(len(curves)), [len(t) - 1 for t in stops])
-    starts, widths = np.concatenate([t[:-1] for t in stops]), np.concatenate([np.diff(t) for t in stops])
-
-    def pieces(piece: Array, shares: Array) -> Array:
-        return points_on(curves, which[piece], starts[piece, None] + shares * widths[piece, None])
-
+    pieces, which, starts, widths = spans_between(curves, stops)
     feet = feet_on(pieces, len(which), points, tolerance)
     return feet.point, which[feet.edge], starts[feet.edge] + feet.share * widths[feet.edge]

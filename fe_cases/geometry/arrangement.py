@@ -17,7 +17,7 @@ from fe_cases.geometry.shapes import xy
 type Piece = Segment | Arc
 
 _TURN = 2 * math.pi
-_FULL_TURN = 1e-14  # the round-off in the sweep of a whole ellipse
+_SWEEP_ROUND_OFF = 1e-14  # of a turn: what a whole ellipse may fall short of it by
 _HALF = np.array(0.5)
 _SHORT_ARC = 0.5  # radians: round a shorter arc, a disc about its chord is a tighter bound than its whole ellipse
 _ROUND_OFF = 1.001  # on the tolerance, so that a point which was merged at that distance still lies on its curve
@@ -79,7 +79,7 @@ def _crossings(a: Array, b: Array, tolerance: float) -> Array:
 
 
 def _is_whole(curve: Piece) -> bool:
-    return isinstance(curve, Arc) and math.isclose(abs(curve.end - curve.start), _TURN, rel_tol=_FULL_TURN)
+    return isinstance(curve, Arc) and math.isclose(abs(curve.end - curve.start), _TURN, rel_tol=_SWEEP_ROUND_OFF)
 
 
 def _restarted(whole: Piece, points: Array, tolerance: float) -> Piece:

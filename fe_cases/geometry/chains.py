@@ -1,17 +1,29 @@
 """Closed chains of many edges, straight or bent, that are given all at once as a function."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from fe_cases.core.arrays import Array, cross, dot, norm, repeated
 from fe_cases.geometry import polygons
+from fe_cases.geometry.curves import Curve, points_on
 from fe_cases.geometry.nearby import SAME_POINT, Edges, merged, within
 from fe_cases.geometry.seams import sign_change
 
 _FIRST_PIECES = 4  # of a bent edge, so that one which winds to and fro is not taken for straight
 _GENTLE = 0.05  # the most that a piece may leave its chord, over its length
 _MOST_HALVINGS = 20  # a sharper bend is a corner
+
+
+def spans_between(curves: Sequence[Curve], stops: Sequence[Array]) -> tuple[Edges, Array, Array, Array]:
+    """Each curve cut at its `stops`. For each span: its curve, and the start and the width of its parameters."""
+    which = np.repeat(np.arange(len(curves)), [len(t) - 1 for t in stops])
+    starts, widths = np.concatenate([t[:-1] for t in stops]), np.concatenate([np.diff(t) for t in stops])
+
+    def spans(span: Array, shares: Array) -> Array:
+        return points_on(curves, which[span], starts[span, None] + shares * widths[span, None])
+
+    return spans, which, starts, widths
 
 
 def gentle_pieces(edges: Edges, bent: Array) -> tuple[Edges, Array]:

@@ -109,7 +109,7 @@ class Contacts:
         normals, feet = clockwise(unit(ends - starts)), np.where(line[:, None], starts, facing[:, :2] + shifts[:, 1])
 
         corner, both = ~line & ~bulge, ~line & bulge
-        normals[corner] = ovals.nearest(facing[corner], (places - feet)[corner])[1]
+        normals[corner] = ovals.nearest_normals(facing[corner], (places - feet)[corner])
         normals[both] = ovals.followed_normals(
             own[both], facing[both], (places - feet)[both], self.side[both], self.bearing[both]
         )

@@ -8,8 +8,8 @@ import numpy as np
 
 from fe_cases.core.arrays import Array, clockwise, norm, unit
 from fe_cases.core.remarks import Remarks
-from fe_cases.geometry.chains import gentle_pieces
-from fe_cases.geometry.curves import Curve, points_on
+from fe_cases.geometry.chains import gentle_pieces, spans_between
+from fe_cases.geometry.curves import Curve
 from fe_cases.geometry.precision import Precision
 
 type Paint = Callable[[Array], Array]  # the region of each point [point, 2], or -1 where there is none
@@ -54,13 +54,7 @@ def onto_curves(
     """The points as seen from the origin, each moved onto the curve or the corner that it was typed for."""
     if not (len(points) and len(curves)):
         return points - origin
-    knots = [curve.knots for curve in curves]
-    which = np.repeat(np.arange(len(curves)), [len(t) - 1 for t in knots])
-    starts, widths = np.concatenate([t[:-1] for t in knots]), np.concatenate([np.diff(t) for t in knots])
-
-    def spans(span: Array, shares: Array) -> Array:
-        return points_on(curves, which[span], starts[span, None] + shares * widths[span, None])
-
+    spans, which, _, _ = spans_between(curves, [curve.knots for curve in curves])
     pieces, owners = gentle_pieces(spans, np.array([not curve.straight for curve in curves])[which])
     ends = np.array([curve.at(np.array([0.0, 1.0])) for curve in curves])
     corners = ends[norm(ends[:, 1] - ends[:, 0]) > precision.tolerance].reshape(-1, 2)  # a closed curve has none

@@ -27,6 +27,8 @@ class Roundings:
     printed: Array  # at the count of significant digits that the whole model shows, if it shows one
     radii: Array  # what a round part's radii and angles add, where they are long enough to have been rounded
     computed: Array  # whether it has all the digits of a float
+    digits: Sequence[tuple[Digits, Digits]]  # of its handles and of its radii
+    decimals: int  # the most that any handle of the model has
 
 
 @dataclass(frozen=True)
@@ -45,20 +47,22 @@ class Misses:
 
 
 def roundings_of(parts: Sequence[Part], extent: float) -> Roundings:
-    count = digits_of(np.concatenate([part.handles for part in parts])).significant
-    own, lengths = [digits_of(part.handles) for part in parts], [digits_of(part.radii) for part in parts]
+    model = digits_of(np.concatenate([part.handles for part in parts]))
+    count, digits = model.significant, [(digits_of(part.handles), digits_of(part.radii)) for part in parts]
     swings = [np.radians(rounding_of(np.array(p.angles), _FULL_TURN)) * p.radii.max() if p.angles else 0 for p in parts]
-    printed = np.array([0.0 if each.nudged else each.cut_to(count) for each in own])
-    long = [each.rounding(extent) if each.counts.max(initial=0) >= _LONG_RADIUS else 0.0 for each in lengths]
+    printed = np.array([0.0 if own.nudged else own.cut_to(count) for own, _ in digits])
+    long = [each.rounding(extent) if each.counts.max(initial=0) >= _LONG_RADIUS else 0.0 for _, each in digits]
     return Roundings(
-        np.array([each.rounding(extent) for each in own]),
+        np.array([own.rounding(extent) for own, _ in digits]),
         printed * (printed <= COARSEST * extent),
         np.nan_to_num(long) + np.nan_to_num(swings),
-        np.array([a.computed or b.computed for a, b in zip(own, lengths, strict=True)]),
+        np.array([a.computed or b.computed for a, b in digits]),
+        digits,
+        model.decimals,
     )
 
 
-def misses_of(outlines: Outlines, parts: Sequence[Part], roundings: Roundings, precision: Precision) -> Misses:
+def misses_of(outlines: Outlines, roundings: Roundings, precision: Precision) -> Misses:
     """Of all the contacts that are within doubt."""
     extent, sliver = precision.extent, SLIVER * precision.tolerance
     if precision.snap is not None:
@@ -71,10 +75,9 @@ def misses_of(outlines: Outlines, parts: Sequence[Part], roundings: Roundings, p
     turned, upright = slanted > lengths.sum() / 2, slanted < lengths.sum() / 2
     coarsest = (_DOUBTED_IF_TURNED if turned else COARSEST) * extent
     possible = np.fmax(roundings.handles, roundings.printed)
-    most = digits_of(np.concatenate([part.handles for part in parts])).decimals
-    for number, part in enumerate(parts):
-        possible[number] = max(possible[number], _last_place(digits_of(part.handles), most, coarsest))
-        possible[number] += max(roundings.radii[number], _last_place(digits_of(part.radii), most, coarsest))
+    for number, (handles, radii) in enumerate(roundings.digits):
+        possible[number] = max(possible[number], _last_place(handles, roundings.decimals, coarsest))
+        possible[number] += max(roundings.radii[number], _last_place(radii, roundings.decimals, coarsest))
     found = contacts_within(outlines, max(WIDEST_MISS * possible.max(), SLIGHT * extent))
 
     pair, normals = outlines.parts[[found.curve, found.target]], found.as_typed.normals

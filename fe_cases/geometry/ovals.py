@@ -18,15 +18,15 @@ def overshoot(ovals: Array, points: Array) -> Array:
     return (off_middle - np.abs(ovals[:, 6] - ovals[:, 5]) / 2) * ovals[:, 2]
 
 
-def nearest(ovals: Array, steps: Array) -> tuple[Array, Array]:
-    """For points at these steps from the centres: the steps to the nearest points, and the outward normals there."""
+def nearest_normals(ovals: Array, steps: Array) -> Array:
+    """For points at these steps from the centres: the outward normals at the nearest points of the ellipses."""
     a, b, turn = ovals[:, 2], ovals[:, 3], np.exp(1j * ovals[:, 4])
     z, angle = to_complex(steps) / turn, np.angle(_on_unit_circle(ovals, steps))
     for _ in range(_ANGLE_STEPS if (a != b).any() else 1):
         foot, tangent = a * np.cos(angle) + 1j * b * np.sin(angle), -a * np.sin(angle) + 1j * b * np.cos(angle)
         slope = np.abs(tangent) ** 2 + ((z - foot) * foot.conj()).real
         angle = angle + ((z - foot) * tangent.conj()).real / np.where(slope > 0, slope, np.inf)
-    return to_points(foot * turn), unit(to_points(-1j * tangent * turn))
+    return unit(to_points(-1j * tangent * turn))
 
 
 def furthest(ovals: Array, directions: Array) -> Array:

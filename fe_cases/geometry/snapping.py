@@ -40,7 +40,7 @@ def snapped(
     own = np.split(handles, np.cumsum(list(map(len, typed)))[:-1])
     moves = np.zeros(places.shape)
     if len(parts) > 1:
-        misses = misses_of(outlines_of(parts, own, origin, precision.extent), parts, roundings, precision)
+        misses = misses_of(outlines_of(parts, own, origin, precision.extent), roundings, precision)
         mobility = np.ones(len(places))
         np.minimum.at(mobility, handles, np.repeat(np.where(each > 0, 1, _RELUCTANT), list(map(len, own))))
         moves, stuck = _joining_moves(parts, own, misses, mobility, precision)
