@@ -72,7 +72,7 @@ def test_the_tip_of_a_slit_is_graded(covers):
     covers(result["heat"], (math.pi - 64 / (9 * math.pi)) / 4, 3e-6)
 
 
-@pytest.mark.parametrize("contrast", [1e3, 1e8])
+@pytest.mark.parametrize("contrast", [100.0, 1e3, 1e8])
 def test_where_the_layers_run_out_the_error_still_covers(covers, contrast):
     """A checkerboard conducts as the geometric mean of its squares (Dykhne, 1971)."""
 
