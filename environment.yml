@@ -11,6 +11,7 @@ dependencies:
   - libblas=*=*openblas  # with BLIS, which the solver may pick instead, solves take nearly twice as long
   - python-gmsh>=4.13
   - occt=*=novtk_*  # gmsh's geometry kernel, without a VTK of its own
+  - ezdxf>=1.4
   - h5py>=3.11
   - jinja2>=3.1
   - matplotlib-base>=3.9  # without Qt
