@@ -214,4 +214,6 @@ def _built(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> Problem:
     if name not in CASES:
         raise unknown("case", str(case), CASES)
     kind = getattr(import_module(f"fe_cases.cases.{name}.problem"), name.title())
-    return kind(**assigned({str(key): value for key, value in keys.items()}, changes))
+    problem = kind(**assigned({str(key): value for key, value in keys.items()}, changes))
+    problem._typed.require_effect(changes)
+    return problem

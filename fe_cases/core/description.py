@@ -7,16 +7,18 @@ from typing import Any, get_args
 
 from pydantic.fields import FieldInfo
 
-from fe_cases.core.model import Model
+from fe_cases.core.model import Model, repeats
+from fe_cases.core.repeat import Repeated
 
 _WIDTH = 100
 _INDENT = " " * 6
+_LAST = ("quantities", "parameters", "probe_lines")  # they are inherited, and so would come first
 
 
 def described(table: type[Model]) -> str:
     """Every key with its unit, default and meaning. Those of an inner table follow it, after a dot."""
     lines = ["Keys, with [units] and defaults. Tables are dicts, and a point is [x, y]."]
-    for name, field in sorted(keys_of(table), key=lambda item: item[0] == "quantities"):
+    for name, field in sorted(keys_of(table), key=lambda item: item[0].partition(".")[0] in _LAST):
         unit = f" [{unit_of(field)}]" if unit_of(field) else ""
         lines += [
             f"  {name}{unit}{_default(field)}",
@@ -31,6 +33,8 @@ def keys_of(table: type[Model], prefix: str = "") -> Iterator[tuple[str, FieldIn
         yield prefix + name, field
         for inner in _tables_in(field.annotation):
             yield from keys_of(inner, f"{prefix}{name}.")
+    if repeats(table):
+        yield from keys_of(Repeated, prefix)
 
 
 def unit_of(field: FieldInfo) -> str:

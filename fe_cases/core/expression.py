@@ -21,9 +21,11 @@ type _Term = Callable[[dict[str, Any]], Any]
 
 _BRANCHES, _TIES, _SWITCHES = 8, 50, 200  # the most that are followed, since nesting multiplies their numbers
 _DIGITS = 13  # of a place, which are clear of round-off
-_BESIDE = "beside"  # among the variables: two more sets of them, which decide the branches
+_BESIDE = "(beside)"  # among the variables: two more sets of them, which decide the branches
 _AT_POLE = 0.5  # of the distance from the pole of atan2 that the deciding points have: a nearer point has no angle
 _CONSTANTS = {"pi": math.pi, "e": math.e}
+_POLAR = {"r": "hypot(x, y)", "theta": "atan2(y, x)"}  # these come with x and y
+_STEPPED = ("floor", "ceil", "round", "mod")  # no mesh could follow all their jumps, so they take no variable
 _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: np.add, ast.Sub: np.subtract, ast.Mult: np.multiply, ast.Div: np.divide, ast.Pow: np.power,
     ast.USub: np.negative, ast.UAdd: np.positive,
@@ -34,7 +36,8 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
 _UNARY = "sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh exp log log10 log2 sqrt abs sign".split()  # noqa: SIM905
 _FUNCTIONS: dict[str, tuple[Callable[..., Any], int]] = {  # with the number of arguments; 0 for two or more
     **{name: (getattr(np, name), 1) for name in (*_UNARY, "arcsin", "arccos", "arctan")},
-    **{name: (getattr(np, name), 2) for name in ("atan2", "arctan2", "hypot", "pow")},
+    **{name: (getattr(np, name), 1) for name in ("radians", "degrees", "floor", "ceil", "round")},
+    **{name: (getattr(np, name), 2) for name in ("atan2", "arctan2", "hypot", "pow", "mod")},
     "ln": (np.log, 1),
     "erf": (np.vectorize(math.erf, otypes=[float]), 1),
     "min": (lambda *terms: reduce(np.minimum, terms), 0),
@@ -55,7 +58,7 @@ class Expression:
     switches: tuple["Expression", ...] = ()
     _branches: tuple["Expression", ...] = ()  # smooth ones, of which it is always one: g and -g for abs(g)
 
-    def __call__(self, **variables: ArrayLike) -> Array:
+    def __call__(self, /, **variables: ArrayLike) -> Array:
         with np.errstate(all="ignore"):
             value = np.asarray(self._term(variables), dtype=float)
         shape = np.broadcast_shapes(*map(np.shape, variables.values()))
@@ -72,7 +75,8 @@ class Expression:
 
 
 @lru_cache(maxsize=4096)
-def expression(source: float | str, *variables: str) -> Expression:
+def expression(source: float | str, *variables: str, parameters: tuple[str, ...] = ()) -> Expression:
+    """`parameters` are more names that it is called with. Unlike the variables', their letter case counts."""
     if not isinstance(source, str):
         return Expression(lambda _: source)
     if len(source) > limits.EXPRESSION_LENGTH:
@@ -86,7 +90,12 @@ def expression(source: float | str, *variables: str) -> Expression:
     except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
         cause = getattr(error, "msg", "it is nested too deeply or holds odd characters")
         raise InputError(f"the expression {source[:60]!r} is not arithmetic ({cause}); write products with *") from None
-    return _Parser(source, variables).parsed(tree.body, 0)
+    return _Parser(source, variables, parameters).parsed(tree.body, 0)
+
+
+def is_reserved(name: str) -> bool:
+    """Whether every expression has a meaning for this name already."""
+    return name in _CONSTANTS or name.lower() in _FUNCTIONS
 
 
 def _checked(variables: tuple[str, ...], source: Any) -> float | str:
@@ -104,6 +113,12 @@ def _checked(variables: tuple[str, ...], source: Any) -> float | str:
 def formula_in(*variables: str) -> BeforeValidator:
     """For a key of a case file: Annotated[float | str, formula_in("x", "t")]."""
     return BeforeValidator(partial(_checked, variables))
+
+
+def variables_of(rule: Any) -> tuple[str, ...] | None:
+    """Those that `formula_in` was given, if it made this part of an annotation."""
+    check = getattr(rule, "func", None)
+    return check.args[0] if isinstance(check, partial) and check.func is _checked else None
 
 
 PlaneFormula = Annotated[float | str, formula_in("x", "y")]
@@ -129,6 +144,7 @@ def require_finite(values: Array, source: float | str, points: Array, key: str) 
 class _Parser:
     source: str
     variables: tuple[str, ...]
+    parameters: tuple[str, ...]
 
     def parsed(self, node: ast.expr, depth: int) -> Expression:
         if depth > limits.EXPRESSION_DEPTH:
@@ -143,6 +159,8 @@ class _Parser:
                 return _applied(_OPERATORS[type(op)], [inner(operand)])
             case ast.BinOp(op=op, left=left, right=right) if type(op) in _OPERATORS:
                 return _applied(_OPERATORS[type(op)], [inner(left), inner(right)])
+            case ast.BinOp(op=ast.Mod(), left=left, right=right):
+                return self._called("mod", [inner(left), inner(right)])
             case ast.BoolOp(op=op, values=values):
                 return _applied(lambda *terms: reduce(_OPERATORS[type(op)], terms), list(map(inner, values)))
             case ast.Compare(left=left, ops=ops, comparators=rest) if all(type(op) in _OPERATORS for op in ops):
@@ -157,16 +175,24 @@ class _Parser:
         )
 
     def _named(self, name: str) -> Expression:
+        names = [*self.variables, *(_POLAR if {"x", "y"} <= set(self.variables) else ())]
         # Letter case is free unless it tells two variables apart, as it does t and T.
-        alike = [known for known in self.variables if known.lower() == name.lower()]
-        if name in alike or (len(alike) == 1 and name.lower() != "t"):
-            variable = name if name in alike else alike[0]
-            return Expression(lambda variables: np.asarray(variables[variable], dtype=float), frozenset([variable]))
+        alike = [known for known in names if known.lower() == name.lower()]
+        if name not in (*alike, *self.parameters) and len(alike) == 1 and name.lower() != "t":
+            name = alike[0]
+        if name in alike and name in self.parameters:
+            raise InputError(
+                f"in the expression {self.source[:60]!r}, {name} is both a variable and a parameter; "
+                "rename the parameter"
+            )
+        if name in (*self.variables, *self.parameters):
+            return Expression(lambda variables: np.asarray(variables[name], dtype=float), frozenset([name]))
+        if name in alike:
+            return expression(_POLAR[name], "x", "y")
         if name.lower() in _CONSTANTS:
             return expression(_CONSTANTS[name.lower()])
-        raise InputError(
-            f"in the expression {self.source[:60]!r}, {unknown('name', name, [*self.variables, *_CONSTANTS])}"
-        )
+        known = [*names, *self.parameters, *_CONSTANTS]
+        raise InputError(f"in the expression {self.source[:60]!r}, {unknown('name', name, known)}")
 
     def _called(self, given: str, terms: list[Expression]) -> Expression:
         if (name := given.lower()) not in _FUNCTIONS:
@@ -174,6 +200,10 @@ class _Parser:
         function, count = _FUNCTIONS[name]
         if len(terms) != count if count else len(terms) < 2:
             raise InputError(f"in the expression {self.source[:60]!r}, {name} takes {count or 'two or more'} arguments")
+        if name in _STEPPED and any(term.uses.intersection(self.variables) for term in terms):
+            raise InputError(
+                f"in the expression {self.source[:60]!r}, {name} is not allowed on a variable; use where() for a jump"
+            )
         if name == "sign":
             return replace(_applied(function, terms, terms), _term=partial(_sign, terms[0]._term))
         if name in ("atan2", "arctan2"):

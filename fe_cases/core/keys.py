@@ -22,7 +22,7 @@ def assigned(table: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, 
 
 def _slot(node: Any, part: str, key: str) -> Any:
     if isinstance(node, dict):
-        return next((known for known in node if known.lower() == part.lower()), part)
+        return part if part in node else next((known for known in node if known.lower() == part.lower()), part)
     if not isinstance(node, list):
         raise InputError(f"{key}: {part!r} cannot be set inside the plain value {node!r:.60}")
     if not (part.isdecimal() and len(part) < 10 and int(part) < len(node)):

@@ -13,7 +13,9 @@ from fe_cases.core.model import Model
 
 type Keys = Mapping[str, Any] | Model
 type Tables = Sequence[Keys]
-type Numbers = Sequence[float] | Array
-type Coordinates = Sequence[Sequence[float] | Array] | Array
+type Number = float | str  # or an expression in the parameters
+type Numbers = Sequence[Number] | Array
+type Coordinates = Sequence[Numbers] | Array
+type Parameters = Mapping[str, Number]
 type Names = str | Sequence[str]
 type FileName = str | PathLike[str]

@@ -96,11 +96,16 @@ class Model(BaseModel):
         for key, value in given.items():
             name = str(key).lower()
             if name not in cls.model_fields:
-                raise unknown("key", str(key), cls.model_fields)
+                raise unknown("key", str(key), [*cls.model_fields, *["repeat"] * repeats(cls)])
             if name in table:
                 raise InputError(f"the key {name!r} is given twice")
             table[name] = value
         return table
+
+
+def repeats(table: type[Model]) -> bool:
+    """Whether it takes the key `repeat`. That is no field: a table is validated once for each copy, without it."""
+    return {"rotate", "move"} <= set(table.model_fields) and "count" not in table.model_fields  # as `repeat` has
 
 
 def plain(value: Any, depth: int = 0) -> Any:

@@ -1,11 +1,12 @@
 """The base of every case's problem, and the options that the methods share."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from importlib import import_module
 from importlib.util import find_spec
 from inspect import cleandoc
-from types import ModuleType
+from types import ModuleType, SimpleNamespace
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, Field, PlainSerializer, ValidationError
@@ -13,8 +14,13 @@ from pydantic import BeforeValidator, Field, PlainSerializer, ValidationError
 from fe_cases.core.description import described
 from fe_cases.core.errors import InputError
 from fe_cases.core.keys import assigned
-from fe_cases.core.method import ENGINES
+from fe_cases.core.method import ENGINES, Level, Outcome
 from fe_cases.core.model import LENGTH, Count, Model, Name, Positive, about, explained, listed, plain
+from fe_cases.core.parameters import Parameters
+from fe_cases.core.resolving import resolved
+from fe_cases.core.typed import Typed
+
+type Solver = Callable[[Any, Level, Outcome | None], Outcome]
 
 _NEEDS_FEM = (
     "the finite elements need dolfinx and gmsh, which did not load ({}). Get them through conda: "
@@ -88,30 +94,43 @@ class Problem(Model):
         Annotated[tuple[Name, ...], Field(min_length=1), BeforeValidator(listed)] | None,
         about("The quantities to compute. Only they steer the refinement. The default is the case's usual set."),
     ] = None
+    parameters: Annotated[
+        Parameters | None,
+        about("Named numbers, or expressions in each other. Any number may be an expression in them.", "any"),
+    ] = None
+
+    _typed: Typed = Typed()
 
     @classmethod
     def __pydantic_init_subclass__(cls, **options: Any) -> None:
         cls.__doc__ = f"{cleandoc(cls.__doc__ or '')}\n\n{described(cls)}"
 
     def __init__(self, /, **keys: Any) -> None:
+        keys, typed = resolved(type(self), plain(keys))
         try:
-            super().__init__(**plain(keys))
+            super().__init__(**keys)
         except ValidationError as error:
-            raise explained(error) from None
+            raise InputError(typed.reworded(str(explained(error)))) from None
+        self._typed = typed
 
     def to_dict(self) -> dict[str, Any]:
-        """The keys of a case file, with the defaults filled in."""
-        keys = self.model_dump(mode="json", exclude_none=True)
+        """The keys of a case file, with the defaults filled in. Expressions and `repeat` are as they were typed."""
+        keys = self._typed.restored(self.model_dump(mode="json", exclude_none=True))
         return dict(sorted(keys.items(), key=lambda item: item[0] != "case"))
 
     def replace(self, changes: Mapping[str, Any]) -> Self:
         """A copy with new values for some dotted keys, such as `vanes.0.y`."""
+        copy = self._with(changes)
+        copy._typed.require_effect(changes)
+        return copy
+
+    def _with(self, changes: Mapping[str, Any]) -> Self:
         try:
             return type(self)(**assigned(self.to_dict(), changes))
         except InputError:
             # A default that was filled in may stand against a new key, as a wall's value does against a flux.
             with suppress(InputError):
-                given = self.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+                given = self._typed.restored(self.model_dump(mode="json", exclude_unset=True, exclude_none=True))
                 return type(self)(**assigned(given, changes))
             raise
 
@@ -119,6 +138,13 @@ class Problem(Model):
         """Without the keys that only quantities which are not asked for would need."""
         probed = any(name.lower().startswith("probe_") for name in self.quantities or ["probe_"])
         return self if probed or not hasattr(self, "probes") else self.model_copy(update={"probes": ()})
+
+    def _solved(self, solve: Solver, level: Level, previous: Outcome | None) -> Outcome:
+        """One level by a method, whose messages are put in terms of the input as it was typed."""
+        with self._typed.rewording():
+            outcome = solve(self, level, previous)
+        warnings, notes = (tuple(map(self._typed.reworded, each)) for each in (outcome.warnings, outcome.notes))
+        return replace(outcome, warnings=warnings, notes=(*notes, *self._typed.notes))
 
 
 def wants(problem: Problem, *names: str) -> bool:
@@ -140,8 +166,15 @@ def options_of(problem: Problem, method: str) -> Options:
     return getattr(problem, family_of(method), None) or Options()
 
 
-def part_of(problem: Problem, name: str) -> ModuleType:
-    """A module of the problem's case: one of its methods, or "figures"."""
+def part_of(problem: Problem, name: str) -> Any:
+    """A module of the problem's case: "figures", or one of its methods, whose `solve` goes through `_solved`."""
+    module = _module(problem, name)
+    if not hasattr(module, "solve"):
+        return module
+    return SimpleNamespace(**vars(module) | {"solve": lambda own, *more: own._solved(module.solve, *more)})
+
+
+def _module(problem: Problem, name: str) -> ModuleType:
     package = type(problem).__module__.rpartition(".")[0]
     try:
         return import_module(f"{package}.{family_of(name)}")

@@ -32,7 +32,7 @@ def _wall(given: Any) -> float | str:
     return float(given)
 
 
-Wall = Annotated[float | str, PlainValidator(_wall)]
+Wall = Annotated[float | Literal["symmetry"], PlainValidator(_wall)]
 
 
 class Walls(Model):
@@ -68,13 +68,14 @@ class Cavity(Problem):
             self,
             *,
             case: str = ...,
-            reynolds: float = ...,
-            depth: float = ...,
+            reynolds: keytypes.Number = ...,
+            depth: keytypes.Number = ...,
             walls: keytypes.Keys = ...,
             probes: keytypes.Coordinates = ...,
             fem: keytypes.Keys = ...,
             fd: keytypes.Keys = ...,
             quantities: keytypes.Names | None = ...,
+            parameters: keytypes.Parameters | None = ...,
         ) -> None: ...
 
     @model_validator(mode="after")

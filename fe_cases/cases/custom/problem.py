@@ -82,9 +82,10 @@ class Custom(Problem):
             regions: keytypes.Tables = ...,
             slits: keytypes.Tables = ...,
             edges: Mapping[str, str | int | keytypes.Coordinates] = ...,
-            snap: float | None = ...,
+            snap: keytypes.Number | None = ...,
             fem: keytypes.Keys = ...,
             quantities: keytypes.Names | None = ...,
+            parameters: keytypes.Parameters | None = ...,
         ) -> None: ...
 
     else:

@@ -78,13 +78,14 @@ class Duct(Problem):
             self,
             *,
             case: str = ...,
-            aspect: float = ...,
-            source: float | str = ...,
+            aspect: keytypes.Number = ...,
+            source: keytypes.Number = ...,
             walls: keytypes.Keys = ...,
             probes: keytypes.Coordinates = ...,
             fem: keytypes.Keys = ...,
             fd: keytypes.Keys = ...,
             quantities: keytypes.Names | None = ...,
+            parameters: keytypes.Parameters | None = ...,
         ) -> None: ...
 
     @model_validator(mode="after")

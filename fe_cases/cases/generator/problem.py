@@ -64,14 +64,15 @@ class Generator(Problem):
             self,
             *,
             case: str = ...,
-            electrode: float,
-            length: float = ...,
-            efold: float = ...,
+            electrode: keytypes.Number,
+            length: keytypes.Number = ...,
+            efold: keytypes.Number = ...,
             vanes: keytypes.Tables = ...,
-            reference_load: float | None = ...,
+            reference_load: keytypes.Number | None = ...,
             fem: keytypes.Keys = ...,
             fd: keytypes.Keys = ...,
             quantities: keytypes.Names | None = ...,
+            parameters: keytypes.Parameters | None = ...,
         ) -> None: ...
 
     @model_validator(mode="after")

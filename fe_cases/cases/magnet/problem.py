@@ -101,10 +101,11 @@ class Magnet(Problem):
             boundary: keytypes.Keys | None = ...,
             probes: keytypes.Coordinates = ...,
             multipoles: keytypes.Keys | None = ...,
-            snap: float | None = ...,
+            snap: keytypes.Number | None = ...,
             fem: keytypes.Keys = ...,
             fd: keytypes.Keys = ...,
             quantities: keytypes.Names | None = ...,
+            parameters: keytypes.Parameters | None = ...,
         ) -> None: ...
 
     @model_validator(mode="after")

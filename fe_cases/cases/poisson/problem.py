@@ -94,9 +94,10 @@ class Poisson(Problem):
             slits: keytypes.Tables = ...,
             boundaries: keytypes.Tables = ...,
             probes: keytypes.Coordinates = ...,
-            snap: float | None = ...,
+            snap: keytypes.Number | None = ...,
             fem: keytypes.Keys = ...,
             quantities: keytypes.Names | None = ...,
+            parameters: keytypes.Parameters | None = ...,
         ) -> None: ...
 
     @model_validator(mode="after")
