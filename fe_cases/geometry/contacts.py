@@ -10,7 +10,7 @@ import numpy as np
 
 from fe_cases.core.arrays import TINY, Array, clockwise, dot, norm, unit
 from fe_cases.geometry import ovals
-from fe_cases.geometry.curves import Arc, Segment
+from fe_cases.geometry.curves import Arc, Piece
 from fe_cases.geometry.nearby import within
 
 BULGE = -1  # in place of an end: the point of an arc that faces its target
@@ -20,7 +20,7 @@ BULGE = -1  # in place of an end: the point of an arc that faces its target
 class Outlines:
     """The sides of all parts. Each end of a straight one moves with a handle, and an arc moves as a whole."""
 
-    curves: list[Segment | Arc]
+    curves: list[Piece]
     handles: Array  # [curve, end]
     parts: Array  # [curve]
     caps: Array  # [curve]: whether it is only a stop across the end of a slit, for others to run up to

@@ -1,17 +1,24 @@
 """Curves in the plane, each over a parameter from 0 to 1."""
 
+import cmath
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Protocol
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Protocol, Self
 
 import numpy as np
 
 from fe_cases.core.arrays import Array, pair, to_complex, to_points
 
 type XY = tuple[float, float]
+type Piece = Segment | Arc | Smooth  # the curves that shapes are made of, which can be cut, reversed and mapped
+
+ENDS = np.array([0.0, 1.0])
 
 _ROUND_OFF = 1e-9  # keeps an arc of whole quarter turns from getting one more piece
+_AT_END = 1e-7  # of a parameter: a knot this near the end of a piece would leave a side too short to mesh
+_SIMILAR = 1e-14  # the round-off in a map that keeps circles round
 
 
 class Curve(Protocol):
@@ -42,6 +49,16 @@ class Segment:
         # From the nearer end, so that both ends and a constant coordinate come out exactly.
         return np.where(t < 0.5, start + t * (end - start), end - (1 - t) * (end - start))
 
+    def between(self, start: float, end: float) -> Self:
+        return type(self)(*map(xy, self.at(np.array([start, end]))))
+
+    def reversed(self) -> Self:
+        return type(self)(self.end, self.start)
+
+    def mapped(self, matrix: Array, shift: Array) -> Self:
+        """With each point p at matrix @ p + shift."""
+        return type(self)(xy(matrix @ self.start + shift), xy(matrix @ self.end + shift))
+
 
 @dataclass(frozen=True)
 class Arc:
@@ -63,6 +80,27 @@ class Arc:
         z = (self.axes[0] * np.cos(angle) + 1j * self.axes[1] * np.sin(angle)) * np.exp(1j * self.tilt)
         return pair(self.center[0] + z.real, self.center[1] + z.imag)
 
+    def between(self, start: float, end: float) -> Self:
+        sweep = self.end - self.start
+        return replace(self, start=float(self.start + start * sweep), end=float(self.start + end * sweep))
+
+    def reversed(self) -> Self:
+        return replace(self, start=self.end, end=self.start)
+
+    def mapped(self, matrix: Array, shift: Array) -> Self:
+        """With each point p at matrix @ p + shift. It keeps its parameter."""
+        (a, b), (c, d) = matrix.tolist()
+        center, sense = xy(matrix @ self.center + shift), math.copysign(1, a * d - b * c)
+        if math.hypot(a - sense * d, c + sense * b) <= _SIMILAR * (size := math.hypot(a, c)):
+            tilt, phase = math.atan2(c, a) + sense * self.tilt, 0.0
+            axes = (size * self.axes[0], size * self.axes[1])
+        else:  # the image is the sum of two circles, which are run through in opposite senses
+            u, v = to_complex(to_points(np.exp(1j * self.tilt) * np.array([1, 1j]) * self.axes) @ matrix.T)
+            large, small = (u - 1j * sense * v) / 2, (u + 1j * sense * v) / 2
+            tilt = (cmath.phase(large) + cmath.phase(small)) / 2
+            axes, phase = (float(abs(large) + abs(small)), float(abs(large) - abs(small))), cmath.phase(large) - tilt
+        return type(self)(center, axes, tilt, phase + sense * self.start, phase + sense * self.end)
+
     def to_circle(self, points: Array) -> Array:
         """Points as complex numbers, in the frame where the whole ellipse is the unit circle."""
         z = self._on_axes(points)
@@ -76,6 +114,59 @@ class Arc:
 
     def _on_axes(self, points: Array) -> Array:
         return (points[..., 0] - self.center[0] + 1j * (points[..., 1] - self.center[1])) * np.exp(-1j * self.tilt)
+
+
+@dataclass(frozen=True, eq=False)
+class Smooth:
+    """Any other curve, as polynomials that follow it to round-off. `fitting` makes one of a function.
+
+    Between `breaks[k]` and the next, x + iy is the power series `series[k]` in a variable from -1 to 1. The curve is
+    the stretch from `start` to `end` of those. Only at its `joints` may a derivative jump.
+    """
+
+    series: Array  # [piece, power]
+    breaks: Array
+    joints: Array
+    start: float = 0.0
+    end: float = 1.0
+    straight = False
+
+    @cached_property
+    def knots(self) -> Array:
+        return self.stops(self.joints)
+
+    def stops(self, marks: Array) -> Array:
+        """The parameters of its ends, and of those of its `breaks` or `joints` that lie between them."""
+        t = np.sort((marks - self.start) / (self.end - self.start))
+        return np.r_[0.0, t[(t > _AT_END) & (t < 1 - _AT_END)], 1.0]
+
+    def at(self, t: Array) -> Array:
+        u = self.start + np.asarray(t) * (self.end - self.start)
+        piece = np.searchsorted(self.breaks[1:-1], u)
+        low, high = self.breaks[piece], self.breaks[piece + 1]
+        return to_points(np.sum(powers((2 * u - low - high) / (high - low), self.series) * self.series[piece], axis=-1))
+
+    def between(self, start: float, end: float) -> Self:
+        sweep = self.end - self.start
+        return replace(self, start=float(self.start + start * sweep), end=float(self.start + end * sweep))
+
+    def reversed(self) -> Self:
+        return replace(self, start=self.end, end=self.start)
+
+    def mapped(self, matrix: Array, shift: Array) -> Self:
+        """With each point p at matrix @ p + shift."""
+        series = to_complex(to_points(self.series) @ matrix.T)
+        series[:, 0] += complex(*shift)
+        return replace(self, series=series)
+
+    def with_ends(self, start: Array | XY, end: Array | XY) -> Self:
+        """Bent evenly to end at two points that it nearly ends at."""
+        first, last = to_complex(np.array([start, end]) - self.at(ENDS))
+        moves = first + (last - first) * (self.breaks - self.start) / (self.end - self.start)
+        series = self.series.copy()
+        series[:, 0] += (moves[1:] + moves[:-1]) / 2
+        series[:, 1] += np.diff(moves) / 2
+        return replace(self, series=series)
 
 
 @dataclass(frozen=True)
@@ -96,6 +187,30 @@ class Placed:
 
     def at(self, t: Array) -> Array:
         return to_points(self.factor * to_complex(self.curve.at(t)) + self.shift)
+
+
+def xy(point: Array | XY) -> XY:
+    return float(point[0]), float(point[1])
+
+
+def powers(x: Array, series: Array) -> Array:
+    """[..., power]: as many as these power series have."""
+    table = np.ones((*np.shape(x), series.shape[-1]))
+    table[..., 1:] = np.asarray(x)[..., None]
+    return np.cumprod(table, axis=-1, out=table)
+
+
+def ends_of(curves: Sequence[Curve]) -> Array:
+    """[curve, end, 2]"""
+    return np.reshape([(c.start, c.end) if isinstance(c, Segment) else c.at(ENDS) for c in curves], (-1, 2, 2))
+
+
+def arc_between(start: Array, end: Array, turn: float) -> Arc:
+    """The circular one that turns through so many radians, anticlockwise if positive."""
+    a, b = complex(*start), complex(*end)
+    spoke = (a - b) / 2 * (1 + 1j / math.tan(turn / 2))
+    center, angle = a - spoke, cmath.phase(spoke)
+    return Arc((center.real, center.imag), (abs(spoke), abs(spoke)), 0.0, angle, angle + turn)
 
 
 def points_on(curves: Sequence[Curve], which: Array, t: Array) -> Array:

@@ -1,14 +1,42 @@
 """Many circles and ellipses at once. Each is a row: the centre's x and y, the semi-axes, the tilt, and two angles."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 
 from fe_cases.core.arrays import TINY, Array, dot, norm, to_complex, to_points, unit
+from fe_cases.geometry.curves import Arc, Curve
 from fe_cases.geometry.seams import sign_change
 
 _ANGLE_STEPS = 6  # of Newton's method for a nearest point or a common normal, which starts very near it
 _BEARINGS = 2 * np.pi * (np.arange(33) + 0.1) / 32  # between which common normals are looked for: none along an axis
+_SWEEP_ROUND_OFF = 1e-14  # of a turn: what a whole ellipse may fall short of it by
+
+
+def rows_of(curves: Sequence[Curve]) -> Array:
+    """Zeros stand for a curve that is no arc."""
+    return np.reshape(
+        [(*c.center, *c.axes, c.tilt, c.start, c.end) if isinstance(c, Arc) else (0.0,) * 7 for c in curves], (-1, 7)
+    )
+
+
+def is_whole(ovals: Array) -> Array:
+    return np.abs(np.abs(ovals[:, 6] - ovals[:, 5]) / (2 * np.pi) - 1) <= _SWEEP_ROUND_OFF
+
+
+def points_at(ovals: Array, t: Array | float) -> Array:
+    """One point of each, at its parameter."""
+    angles = ovals[:, 5] + t * (ovals[:, 6] - ovals[:, 5])
+    z = (ovals[:, 2] * np.cos(angles) + 1j * ovals[:, 3] * np.sin(angles)) * np.exp(1j * ovals[:, 4])
+    return ovals[:, :2] + to_points(z)
+
+
+def coincide(ovals: Array, first: Array, second: Array, tolerance: float) -> Array:
+    """Whether the first of each two arcs lies all along the ellipse of the second."""
+    own, other = ovals[first], ovals[second]
+    misses = [np.abs(_on_unit_circle(other, points_at(own, t) - other[:, :2])) - 1 for t in np.linspace(0, 0.9, 5)]
+    return (np.abs(misses).max(axis=0) * other[:, 2:4].max(axis=1) <= tolerance) & (own[:, 2] * other[:, 2] > 0)
 
 
 def overshoot(ovals: Array, points: Array) -> Array:

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from fe_cases.core.arrays import Array, norm
 from fe_cases.core.errors import InputError
 from fe_cases.core.remarks import Remarks
-from fe_cases.geometry.arrangement import Piece, arranged
-from fe_cases.geometry.curves import Segment
+from fe_cases.geometry.arrangement import arranged
+from fe_cases.geometry.curves import Piece, Segment
 from fe_cases.geometry.drawing import Drawing, onto_curves, regions_beside
 from fe_cases.geometry.misses import SLIVER
 from fe_cases.geometry.parts import Part, part_of

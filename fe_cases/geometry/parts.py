@@ -9,7 +9,7 @@ import numpy as np
 from fe_cases.core.arrays import Array, clockwise, norm, unit
 from fe_cases.geometry import polygons
 from fe_cases.geometry.contacts import Outlines
-from fe_cases.geometry.curves import Arc, Segment
+from fe_cases.geometry.curves import Arc, Piece, Segment
 from fe_cases.geometry.shapes import Shaped, center_of, corners_of, shape_of, xy
 
 _CAP = 1e-6  # of the extent: half the stop across a slit's end, long enough to keep its direction through round-off
@@ -21,7 +21,7 @@ class Part:
 
     handles: Array
     closed: bool = False
-    curves: tuple[Segment | Arc, ...] = ()
+    curves: tuple[Piece, ...] = ()
     angles: tuple[float, ...] = ()  # of a sector or an ellipse, in degrees as they were typed
 
     @property
@@ -45,8 +45,8 @@ def part_of(table: Shaped, origin: Array) -> Part:
 
 
 def outlines_of(parts: Sequence[Part], handles: list[Array], origin: Array, extent: float) -> Outlines:
-    rows: list[tuple[Segment | Arc, int, int, int]] = []
-    caps: list[tuple[Segment | Arc, int, int, int]] = []
+    rows: list[tuple[Piece, int, int, int]] = []
+    caps: list[tuple[Piece, int, int, int]] = []
     for number, (part, own) in enumerate(zip(parts, handles, strict=True)):
         rows += [(curve, own[0], own[0], number) for curve in part.curves]
         chain = list(zip(map(xy, part.handles - origin), own, strict=True))

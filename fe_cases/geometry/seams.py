@@ -6,8 +6,7 @@ import numpy as np
 
 from fe_cases.core import limits
 from fe_cases.core.arrays import Array, norm, pair
-from fe_cases.geometry.curves import Arc, Segment
-from fe_cases.geometry.shapes import xy
+from fe_cases.geometry.curves import Arc, Segment, xy
 
 _BOXES = 64  # along each side of the first grid on which a change of sign is looked for
 _ENOUGH = 150  # boxes that a seam runs through

@@ -1,7 +1,7 @@
 """The shapes of a case file."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
@@ -14,7 +14,8 @@ from fe_cases.core.arrays import Array, norm
 from fe_cases.core.errors import InputError, place
 from fe_cases.core.model import LENGTH, Model, Number, Point, Points, Positive, about
 from fe_cases.geometry import polygons
-from fe_cases.geometry.curves import XY, Arc, Segment
+from fe_cases.geometry.curves import XY, Arc, Piece, Segment, xy
+from fe_cases.geometry.strands import Strands
 
 SHAPES = ("polygon", "rectangle", "circle", "ellipse", "annulus")
 
@@ -28,7 +29,7 @@ _BOUND_MARGIN = 2e-4  # of the shape's size
 class Shape:
     """Its outline, with the inside on the left, and a test of points [point, 2]."""
 
-    curves: tuple[Segment | Arc, ...]
+    curves: tuple[Piece, ...]
     contains: Callable[[Array], Array]
 
     @property
@@ -155,15 +156,18 @@ def oval(ellipse: Arc) -> Shape:
     return Shape((ellipse,), lambda points: np.abs(ellipse.to_circle(points)) < 1)
 
 
+def shape_from_loops(loops: Sequence[Sequence[Piece]]) -> Shape:
+    """The inside of closed loops of curves, which have it on their left."""
+    curves = tuple(curve for loop in loops for curve in loop)
+    strands = Strands.of(curves)
+    return Shape(curves, lambda points: strands.winding(points) > 0)
+
+
 def polygon(corners: Array) -> Shape:
     corners = _distinct(corners)
     corners = corners if polygons.area(corners) > 0 else corners[::-1]
     sides = tuple(Segment(xy(a), xy(b)) for a, b in pairwise([*corners, corners[0]]))
     return Shape(sides, partial(polygons.encloses, corners))
-
-
-def xy(point: Array) -> XY:
-    return float(point[0]), float(point[1])
 
 
 def _distinct(corners: Array) -> Array:
