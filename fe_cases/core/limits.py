@@ -8,6 +8,11 @@ from fe_cases.core.errors import TooLarge
 
 TEXT_BYTES = 16_000_000
 MESH_BYTES = 1_000_000_000
+DRAWING_BYTES = 50_000_000
+DRAWING_ENTITIES = 200_000  # on all layers, with blocks and arrays expanded
+DRAWING_CURVES = 20_000  # on the layers that are read, and as many crossings
+DRAWING_NEIGHBOURS = 20_000_000  # pairs of curves that lie near enough to need a test of whether they meet
+BLOCK_DEPTH = 32
 NUMBER = 1e50  # the product of six such is still finite
 FINITE = 1e100  # a computed or read value past this counts as infinite: the product of three such is still finite
 NAME_LENGTH = 200

@@ -1,11 +1,11 @@
 """The key `dxf`."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
 from fe_cases.core import limits
-from fe_cases.core.model import LENGTH, File, Model, Name, Point, about, listed
+from fe_cases.core.model import LENGTH, AnyCase, File, Model, Name, Point, about, listed
 
 
 def _as_names(layers: object) -> list[object]:
@@ -22,4 +22,8 @@ class Dxf(Model):
     at: Annotated[
         Point | None,
         about("A point in the one face to take. The default is the inside of all the closed outlines.", LENGTH),
+    ] = None
+    unit: Annotated[
+        Annotated[Literal["m", "cm", "mm", "um", "in", "ft", "mil"], AnyCase] | None,
+        about('The unit that it is drawn in, such as "mm" or "in", where the file states none or a wrong one.'),
     ] = None

@@ -1,0 +1,100 @@
+"""The loops that the key `dxf` asks for, unless a gap leaves them in doubt."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fe_cases.core.arrays import Array, norm
+from fe_cases.core.errors import InputError, place
+from fe_cases.core.remarks import Remarks
+from fe_cases.geometry.curves import Piece
+from fe_cases.geometry.dxf.cells import Cells
+
+_CLEAR = 0.25  # of a stray line's length: with this much room round its loose end, it was not meant to reach anything
+_TRIED = 200  # loose ends, among which the narrowest gap is looked for
+_TO_SPARE = 1.1  # times a gap: a `snap` that still closes it when it is printed to two digits
+
+
+def inside(cells: Cells, layers: Sequence[str], remarks: Remarks) -> list[tuple[Piece, ...]]:
+    """The outlines, of which each one that lies in another is a hole in it. `layers` has that of each entity."""
+    _check_closed(cells, cells.idle, layers, remarks)
+    if not len(cells.outlines):
+        raise InputError("it has no closed outline; draw one, or choose another `layer`")
+    # The faces within one outline are those that its curves link, from one to the next.
+    owners = {side: number for number, loop in enumerate(cells.loops) for side in loop}
+    depths, loops = {-1: 0}, []
+    for outline, parent in zip(cells.outlines.tolist(), cells.parents.tolist(), strict=True):
+        depth = depths[parent] + 1
+        found = [outline]
+        for loop in found:
+            beside = {owners[side ^ 1] for side in cells.loops[loop]}.difference(depths, [outline])
+            depths |= dict.fromkeys(beside, depth)
+            found += beside
+        curves = cells.curves(outline)
+        loops.append(tuple(curve.reversed() for curve in reversed(curves)) if depth % 2 else curves)
+
+    outer = [side // 2 for outline in cells.outlines for side in cells.loops[outline]]
+    if len(inner := np.setdiff1d(list({side // 2 for side in owners}), outer)):
+        remarks.warnings.append(
+            f"curves divide an outline into several faces, as at {place(cells.middles(inner[:1])[0])}, and these are "
+            "all taken as one; pick a face with `at`, or outlines with `layer`"
+        )
+    return loops
+
+
+def face_at(cells: Cells, at: Array, layers: Sequence[str], remarks: Remarks) -> list[tuple[Piece, ...]]:
+    """The rim of the face that holds the point, and its holes."""
+    network = cells.network
+    if not np.isin(network.strands.owners[network.strands.feet(at[None], network.tolerance)[0]], cells.idle).all():
+        raise InputError(f"the point at = {place(at)} lies on a curve; move it into the face that is meant")
+    (face,) = cells.faces_at(at[None])
+    idle = cells.idle[cells.idle_faces == face]
+    if face < 0:
+        low, high = (pick(network.strands.tips, axis=(0, 1)) for pick in (np.min, np.max))
+        cause = f"the point at = {place(at)} lies in no closed face"
+        if ((at > low) & (at < high)).all() and (gap := _narrowest_gap(cells, idle, layers)):
+            raise InputError(f"{cause}, and {gap}")
+        raise InputError(f"{cause}; move it into one, between {place(low)} and {place(high)} in the model's units")
+    _check_closed(cells, idle, layers, remarks)
+    return [cells.curves(loop) for loop in (face, *cells.outlines[cells.parents == face])]
+
+
+def _check_closed(cells: Cells, idle: Array, layers: Sequence[str], remarks: Remarks) -> None:
+    """Refuse these curves, which bound no face, if they look meant to."""
+    if gap := _narrowest_gap(cells, idle, layers):
+        raise InputError(gap)
+    if len(idle):
+        longest = idle[[cells.network.lengths[idle].argmax()]]
+        remarks.warnings.append(
+            f"curves that bound no face are ignored, as at {place(cells.middles(longest)[0])}; if one is meant to "
+            "divide a face, extend it, and if it is a cut, give it in `slits`"
+        )
+
+
+def _narrowest_gap(cells: Cells, idle: Array, layers: Sequence[str]) -> str:
+    """What to say of it. Empty if each loose end is only that of an overshoot or of a stray line."""
+    network, found = cells.network, []
+    strands, degrees = network.strands, network.degrees[network.tips]
+    rows, ends = np.nonzero(degrees[idle] == 1)
+    for curve, end in zip(idle[rows], ends, strict=True):
+        tip, root = network.tips[curve, end], network.tips[curve, 1 - end]
+        point, length = network.points[tip], network.lengths[curve]
+        stray = degrees[curve, 1 - end] > 2 or (degrees[curve, 1 - end] == 1 and network.curves[curve].straight)
+        others = np.flatnonzero(~(network.tips == root).any(axis=1)[strands.owners])
+        z = np.full(len(others), complex(*point))
+        width = np.abs(strands.at(others, strands.nearest(others, z))[0] - z).min(initial=np.inf)
+        loose = np.setdiff1d(np.flatnonzero(network.degrees == 1), [tip, root] if stray else [tip])
+        width = min(width, norm(network.points[loose] - point).min(initial=np.inf))
+        if not stray or width < _CLEAR * length:
+            found.append((width, point, layers[min(network.owners[curve])]))
+        if len(found) >= _TRIED:
+            break
+    if not found:
+        return ""
+    width, point, layer = min(found, key=lambda gap: gap[0])
+    if not np.isfinite(width):
+        return f"a curve on layer {layer!r:.80} is open at {place(point)}; close it, or leave it out with `layer`"
+    return (
+        f"an outline is not closed: a curve on layer {layer!r:.80} ends at {place(point)}, with a gap of {width:.2g}; "
+        f"close it in the drawing or with snap = {_TO_SPARE * width:.2g}, or leave the curve out with `layer`"
+    )
