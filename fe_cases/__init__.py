@@ -28,6 +28,7 @@ __all__ = [
     "converge",
     "load",
     "load_result",
+    "preview",
     "solve",
     "sweep",
     "verify",
@@ -35,7 +36,7 @@ __all__ = [
 
 # Editors and type checkers see the imports. A program loads each name on first use, so that `--help` is quick.
 if TYPE_CHECKING:
-    from fe_cases.api import compare, converge, load, load_result, solve, sweep, verify
+    from fe_cases.api import compare, converge, load, load_result, preview, solve, sweep, verify
     from fe_cases.cases.airfoil.problem import Airfoil
     from fe_cases.cases.cavity.problem import Cavity
     from fe_cases.cases.channel.problem import Channel

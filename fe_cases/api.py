@@ -16,8 +16,9 @@ from fe_cases.core.model import files_unread, relative_to
 from fe_cases.core.petsc_options import is_harmless
 from fe_cases.core.problem import Problem
 from fe_cases.core.table import Table
+from fe_cases.driver.line_report import with_line_tables
 from fe_cases.driver.result import Result
-from fe_cases.driver.study import quantities_from
+from fe_cases.driver.study import Study, quantities_from
 from fe_cases.formats.casefile import read_case, read_record
 from fe_cases.studies import single
 from fe_cases.studies.compare import Comparison
@@ -56,7 +57,7 @@ def solve(problem: Problem, method: str | None = None, tolerance: float | None =
     A result that misses it has `converged` false, and comes with a `ConvergenceWarning`. Under MPI, all ranks of
     `comm` (by default, of the job) make the same call and solve together; `MPI.COMM_SELF` lets each solve its own.
     """
-    result = _run(comm, single.solve, problem, method, tolerance)
+    result = with_line_tables(_run(comm, single.solve, problem, method, tolerance))
     if not result.converged:
         warnings.warn(result.warnings[-1], ConvergenceWarning, stacklevel=2)
     return result
@@ -117,6 +118,17 @@ def sweep(
         first = f"at {missed[0]._place()}: {missed[0].warnings[-1]}"
         warnings.warn(f"{len(missed)} of {len(study.points)} points missed; {first}", ConvergenceWarning, stacklevel=2)
     return study
+
+
+def preview(problem: Problem, tolerance: float | None = None) -> Study:
+    """The model and its first mesh, without a solve, as `fe-cases mesh` gives them.
+
+    It has `save(folder)`, and in a notebook it shows the picture of the model.
+    """
+    from fe_cases.studies.preview import Preview, preview
+
+    require_one_task("preview", problem, tolerance=tolerance)
+    return Preview(preview(problem, tolerance, ".msh"))
 
 
 def verify(*names: str) -> Verification:

@@ -50,11 +50,13 @@ def run(
     """Solve a case, and print each quantity with its error."""
 
     def work(progress: "Progress") -> "Page":
+        from fe_cases.driver.line_report import with_line_tables
         from fe_cases.studies.single import solve
 
         problem = loaded(case, settings, quantities)
         with naming(case):
-            return solve(problem, method, tolerance, progress, with_fields=bool(out or show))._page()
+            result = solve(problem, method, tolerance, progress, with_fields=bool(out or show))
+        return with_line_tables(result)._page()
 
     present(work, "run", json, out, show)
 
@@ -91,11 +93,11 @@ def mesh(
     tolerance: Tolerance = None,
     settings: Settings = None,
     json: Json = False,
-    out: Annotated[Path, Option(metavar="DIR", help="Where the mesh and its picture go.")] = Path("mesh"),
+    out: Annotated[Path, Option(metavar="DIR", help="Where the mesh and the pictures go.")] = Path("mesh"),
     kind: Annotated[str, Option("--format", metavar="msh|vtu|xdmf", help="Of the mesh file.")] = "msh",
     show: Show = False,
 ) -> None:
-    """Write the mesh and a picture of it, without solving."""
+    """Draw the model, and write its mesh, without solving."""
 
     def work(progress: "Progress") -> "Page":
         from fe_cases.formats.folder import Folder

@@ -136,7 +136,7 @@ class Problem(Model):
 
     def _pruned(self) -> Self:
         """Without the keys that only quantities which are not asked for would need."""
-        probed = any(name.lower().startswith("probe_") for name in self.quantities or ["probe_"])
+        probed = any(name.lower().startswith("probe_") and "." not in name for name in self.quantities or ["probe_"])
         return self if probed or not hasattr(self, "probes") else self.model_copy(update={"probes": ()})
 
     def _solved(self, solve: Solver, level: Level, previous: Outcome | None) -> Outcome:

@@ -61,6 +61,10 @@ class Typed:
             index -= count or 1
         return index, None
 
+    def text(self, name: str, index: int, key: str) -> str | None:
+        """The expression that was typed for a key of an item of a list, if it used parameters."""
+        return self.texts.get((name, self.origin(name, index)[0], key))
+
     @property
     def notes(self) -> list[str]:
         return [f"parameters: no key uses {', '.join(self.unused):.200}"] if self.unused else []

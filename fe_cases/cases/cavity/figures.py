@@ -7,7 +7,9 @@ import numpy as np
 from fe_cases.cases.cavity.problem import Cavity, corners, fastest, solid
 from fe_cases.core.field import Field
 from fe_cases.core.table import Table
+from fe_cases.driver.line_report import line_figures, line_summary
 from fe_cases.driver.result import Result
+from fe_cases.figures.captions import Captions, Fill
 from fe_cases.figures.chart import Chart, Drawing, Series
 from fe_cases.figures.page import Figure
 from fe_cases.figures.scene import Lines, Scene, contours
@@ -18,7 +20,15 @@ _LISTED = 8  # lesser vortices; the saved table has all
 def summary(result: Result) -> dict[str, Table]:
     lesser = result.tables["lesser_vortices"]
     listed = {"lesser_vortices": Table(lesser.columns, lesser.rows[:_LISTED])} if lesser.rows else {}
-    return {**listed, "center_line_extrema": result.tables["center_line_extrema"]}
+    return {**listed, "center_line_extrema": result.tables["center_line_extrema"], **line_summary(result)}
+
+
+def captions(problem: Cavity) -> Captions:
+    walls = {}
+    for name, wall in problem.walls:
+        axis = "x" if name in ("top", "bottom") else "y"
+        walls[name] = wall if wall == "symmetry" else f"slides along {axis} at {wall:g}" if wall else "at rest"
+    return Captions({"fluid": Fill(f"Reynolds number {problem.reynolds:g}")}, walls)
 
 
 def figures(result: Result) -> dict[str, Figure]:
@@ -32,7 +42,8 @@ def figures(result: Result) -> dict[str, Figure]:
         for chart, axes in zip(charts, figure.subplots(1, 2), strict=True):
             chart.draw(axes)
 
-    return {**_scenes(result), "center_lines": Drawing("Velocity on the centre lines", draw, (9.5, 4.5))}
+    centered = Drawing("Velocity on the centre lines", draw, (9.5, 4.5))
+    return {**_scenes(result), "center_lines": centered, **line_figures(result)}
 
 
 def _scenes(result: Result) -> dict[str, Figure]:

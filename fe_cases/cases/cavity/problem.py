@@ -16,7 +16,8 @@ from fe_cases.core.arrays import Array
 from fe_cases.core.constants import ON_WALL
 from fe_cases.core.errors import InputError, place
 from fe_cases.core.model import AnyCase, Count, Model, Number, Points, about
-from fe_cases.core.problem import Case, Fd, Fem, FemOptions, GridOptions, Problem
+from fe_cases.core.problem import Case, Fd, Fem, FemOptions, GridOptions
+from fe_cases.driver.probed import Probed, require_within
 
 WALLS = ("bottom", "right", "top", "left")  # wall i runs anticlockwise from corner i
 ALONG = np.array([[1.0, 0.0], [0.0, 1.0], [-1.0, 0.0], [0.0, -1.0]])  # in that direction
@@ -49,7 +50,7 @@ class FdOptions(GridOptions):
     ] = None
 
 
-class Cavity(Problem):
+class Cavity(Probed):
     """Steady viscous flow in a box of width 1, driven by sliding walls."""
 
     methods: ClassVar = ("fem", "fd", "dolfinx")
@@ -72,6 +73,7 @@ class Cavity(Problem):
             depth: keytypes.Number = ...,
             walls: keytypes.Keys = ...,
             probes: keytypes.Coordinates = ...,
+            probe_lines: keytypes.Tables | None = ...,
             fem: keytypes.Keys = ...,
             fd: keytypes.Keys = ...,
             quantities: keytypes.Names | None = ...,
@@ -86,6 +88,7 @@ class Cavity(Problem):
                     f"probes.{number}: {place((x, y))} lies outside the cavity; "
                     f"keep 0 <= x <= 1 and 0 <= y <= {self.depth:g}"
                 )
+        require_within(self, (0, 0), (1, self.depth), ON_WALL)
         return self
 
 

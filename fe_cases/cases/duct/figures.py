@@ -8,7 +8,9 @@ from fe_cases.cases.duct.problem import Duct
 from fe_cases.core.arrays import Array, norm, pair
 from fe_cases.core.field import Field
 from fe_cases.core.table import Table
+from fe_cases.driver.line_report import line_figures, line_summary
 from fe_cases.driver.result import Result
+from fe_cases.figures.captions import Captions, Fill, given
 from fe_cases.figures.chart import Chart, Series
 from fe_cases.figures.page import Figure
 from fe_cases.figures.scene import Lines, Scene, Window, contours, typical_range
@@ -17,7 +19,7 @@ _LONGEST = 6  # of a picture, over its shorter side
 
 
 def figures(result: Result) -> dict[str, Figure]:
-    found = _scenes(result)
+    found = _scenes(result) | line_figures(result)
     if "sweeps" in result.tables and (table := result.tables["sweeps"]).rows:
         curve = Series("", table["sweeps"], table["correction"], "o-")
         found["sweeps"] = Chart("Convergence of SOR", "sweeps", "root mean square correction", [curve], "y")
@@ -25,7 +27,15 @@ def figures(result: Result) -> dict[str, Figure]:
 
 
 def summary(result: Result) -> dict[str, Table]:
-    return {name: table for name, table in result.tables.items() if table.rows}
+    return {name: table for name, table in result.tables.items() if table.rows} | line_summary(result)
+
+
+def captions(problem: Duct) -> Captions:
+    walls = {
+        name: f"flux = {given(wall.flux)}" if wall.value is None else f"w = {given(wall.value)}"
+        for name, wall in problem.walls
+    }
+    return Captions({"regions.0": Fill(f"source {given(problem.source)}")}, walls, stretch=(problem.aspect, 1.0))
 
 
 def _scenes(result: Result) -> dict[str, Figure]:

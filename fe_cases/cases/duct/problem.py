@@ -16,7 +16,8 @@ from fe_cases.core.constants import ON_WALL
 from fe_cases.core.errors import InputError, place
 from fe_cases.core.expression import PlaneFormula, in_plane
 from fe_cases.core.model import AnyCase, Count, Model, Number, Points, about
-from fe_cases.core.problem import Case, Fd, Fem, FemOptions, GridOptions, Problem
+from fe_cases.core.problem import Case, Fd, Fem, FemOptions, GridOptions
+from fe_cases.driver.probed import Probed, require_within
 
 _FLATTEST = 1000  # the longer side over the shorter: cells and grid lines grow in number with it
 _SAMPLED = (64, 62)  # cells at whose middles the formulas are tried; unlike, so that no sample lies on a diagonal
@@ -59,7 +60,7 @@ class FdOptions(GridOptions):
     ] = None
 
 
-class Duct(Problem):
+class Duct(Probed):
     """Steady laminar flow along a rectangular duct: aspect^2 w_xx + w_yy + source = 0, for x and y from -1 to 1."""
 
     methods: ClassVar = ("fem", "fd", "exact", "dolfinx")
@@ -82,6 +83,7 @@ class Duct(Problem):
             source: keytypes.Number = ...,
             walls: keytypes.Keys = ...,
             probes: keytypes.Coordinates = ...,
+            probe_lines: keytypes.Tables | None = ...,
             fem: keytypes.Keys = ...,
             fd: keytypes.Keys = ...,
             quantities: keytypes.Names | None = ...,
@@ -97,6 +99,7 @@ class Duct(Problem):
         for number, probe in enumerate(self.probes):
             if max(map(abs, probe)) > 1 + ON_WALL:
                 raise InputError(f"probes.{number}: {place(probe)} lies outside the duct; keep x and y from -1 to 1")
+        require_within(self, (-1, -1), (1, 1), ON_WALL)
         x, y = (np.linspace(-1, 1, 2 * cells + 1)[1::2] for cells in _SAMPLED)
         in_plane(self.source, pair(x[:, None], y), "source")
         for (name, wall), points in zip(self.walls, (pair(-1, y), pair(1, y), pair(x, -1), pair(x, 1)), strict=True):

@@ -6,6 +6,7 @@ from fe_cases.cases.generator.problem import Generator, insulators, performance
 from fe_cases.core.field import Field
 from fe_cases.core.table import Table
 from fe_cases.driver.result import Result
+from fe_cases.figures.captions import Captions, Fill
 from fe_cases.figures.chart import Chart, Series
 from fe_cases.figures.page import Figure
 from fe_cases.figures.scene import Lines, Scene, Window, contours
@@ -20,6 +21,12 @@ def figures(result: Result) -> dict[str, Figure]:
         Series("best efficiency", [load], [best], "ko"),
     ]
     return {**_scenes(result, load), "efficiency": Chart("Efficiency against load", "load factor", "", curves)}
+
+
+def captions(problem: Generator) -> Captions:
+    fringe = f"B falls by e in {problem.efold:g}" if problem.efold else "B = 0"
+    edges = {"electrode": "φ = η", "ground": "φ = 0", "vanes": "insulating"}
+    return Captions({"field": Fill("B = 1"), "fringe": Fill(fringe)}, edges, other_sides="no current crosses")
 
 
 def window(problem: Generator) -> Window:

@@ -17,6 +17,7 @@ from fe_cases.core import parallel
 from fe_cases.core.arrays import Array, dot, norm
 from fe_cases.core.field import Field
 from fe_cases.core.method import Level, Outcome
+from fe_cases.core.remarks import Remarks
 from fe_cases.discrete.probes import Probes
 from fe_cases.discrete.quadrature import EvaluationPoints, FacetQuadrature
 from fe_cases.discrete.sampling import at_nodes, sampled
@@ -50,7 +51,7 @@ def levels(problem: Magnet, tolerance: float) -> Iterator[Level]:
 
 def domain(problem: Magnet) -> Domain:
     layout = layout_of(problem)
-    return with_contacts(layout, domain_of(layout))[0]
+    return replace(with_contacts(layout, domain_of(layout))[0], remarks=Remarks(layout.notes, layout.warnings))
 
 
 def solve(problem: Magnet, level: Level, previous: Outcome | None) -> Outcome:

@@ -1,30 +1,59 @@
 """The magnet's pictures, and its multipoles as people read them."""
 
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from fe_cases.cases.magnet.materials import Materials
 from fe_cases.cases.magnet.problem import Magnet, label
+from fe_cases.core.arrays import clockwise, norm, to_points
 from fe_cases.core.constants import MU0
+from fe_cases.core.errors import place
 from fe_cases.core.quantity import digits
 from fe_cases.core.table import Table
+from fe_cases.driver.line_report import line_figures, line_summary
 from fe_cases.driver.result import Result
+from fe_cases.figures.captions import AIR, COIL, Captions, Fill
 from fe_cases.figures.chart import Chart, Series
 from fe_cases.figures.page import Figure
 from fe_cases.figures.scene import Lines, Scene, Window, contours, mesh_scene, typical_range
 
+_ROUND = np.linspace(0, 1, 181)  # along a circle, which then looks smooth
+
 
 def summary(result: Result) -> dict[str, Table]:
-    return _in_units(result) | {name: table for name, table in result.tables.items() if name == "iron"}
+    iron = {name: table for name, table in result.tables.items() if name == "iron"}
+    return line_summary(result) | _in_units(result) | iron
 
 
 def figures(result: Result) -> dict[str, Figure]:
     problem = result.problem
     assert isinstance(problem, Magnet)
     scenes = _scenes(problem, result) if "solution" in result.fields else {}
-    return scenes | ({"bh": _curves(problem, result.tables["iron"])} if "iron" in result.tables else {})
+    curves = {"bh": _curves(problem, result.tables["iron"])} if "iron" in result.tables else {}
+    return scenes | line_figures(result) | curves
+
+
+def captions(problem: Magnet) -> Captions:
+    materials, regions = Materials(problem), {"air": Fill("air", color=AIR)}
+    for number in np.flatnonzero(~materials.empty[:-1]):
+        region, remanence = problem.regions[number], clockwise(materials.remanence[number])
+        words = [f"{Path(region.bh).name}, saturating"] if region.bh else []
+        words += [f"remanence {norm(remanence):.4g} T"] if remanence.any() else []
+        words += [f"permeability {region.permeability:g}"] if region.permeability not in (None, 1) else []
+        regions[f"regions.{number}"] = Fill(
+            ", ".join(words) or f"coil, along {'+z' if region.current > 0 else '-z'}",
+            color=None if words else COIL[region.current > 0],
+            current=region.current,
+            direction=remanence if remanence.any() else None,
+        )
+    guides = {}
+    if asked := problem.multipoles:
+        guides["circle of the multipoles"] = asked.center + asked.radius * to_points(np.exp(2j * np.pi * _ROUND))
+    remark = f"background field {place(problem.background)} T" * any(problem.background)
+    return Captions(regions, {}, open=True, guides=guides, remark=remark)
 
 
 def _in_units(result: Result) -> dict[str, Table]:
@@ -87,7 +116,7 @@ def _frame(outline: Any) -> Window:
 def _curves(problem: Magnet, used: Table) -> Chart:
     """Each table, and on it the range of |B| in its regions."""
     materials, series = Materials(problem), []
-    steel_of = {label(problem, number): steel for number, steel in enumerate(materials.steel[:-1])}
+    steel_of = {problem._typed.reworded(label(problem, n)): steel for n, steel in enumerate(materials.steel[:-1])}
     for number, steel in enumerate(materials.steels):
         rows = [row for row in used.rows if steel_of[row[0]] == number]
         if not rows:

@@ -11,7 +11,8 @@ from fe_cases.cases.magnet.steel import BUILT_IN, table_of
 from fe_cases.core import keytypes, limits
 from fe_cases.core.errors import InputError
 from fe_cases.core.model import LENGTH, AnyCase, Count, File, Model, Number, Point, Points, Positive, about, reads_files
-from fe_cases.core.problem import Case, Fd, Fem, FemOptions, GridOptions, Problem, wants
+from fe_cases.core.problem import Case, Fd, Fem, FemOptions, GridOptions, wants
+from fe_cases.driver.probed import Probed
 from fe_cases.geometry.regions import MeshFile, MeshGroups, Region, Snap, check_geometry
 from fe_cases.geometry.shapes import Oval
 
@@ -63,7 +64,7 @@ class FdOptions(GridOptions):
     ] = None
 
 
-class Magnet(Problem):
+class Magnet(Probed):
     """Magnetostatics in the whole plane: coils, permanent magnets and saturating iron, in a background field.
 
     Fields are in tesla, currents in amperes, and every length in `length_unit`.
@@ -100,6 +101,7 @@ class Magnet(Problem):
             mesh_groups: keytypes.Names | None = ...,
             boundary: keytypes.Keys | None = ...,
             probes: keytypes.Coordinates = ...,
+            probe_lines: keytypes.Tables | None = ...,
             multipoles: keytypes.Keys | None = ...,
             snap: keytypes.Number | None = ...,
             fem: keytypes.Keys = ...,

@@ -68,10 +68,11 @@ def outcome(
         end = layout.materials.steels[layout.materials.steel[region]].end
         past = float(areas[b > end].sum() / areas.sum())
         span = np.quantile(b, [_CORNERS, 1 - _CORNERS], weights=areas, method="inverted_cdf")
-        rows.append((label(layout.problem, region), *span, past))
+        name = label(layout.problem, region)
+        rows.append((layout.problem._typed.reworded(name), *span, past))
         if past:
             (warnings if past > _CORNERS else notes).append(
-                f"{rows[-1][0]}: in {100 * past:.2g}% of its area B is past the end of the B-H table at {end:.4g} T, "
+                f"{name}: in {100 * past:.2g}% of its area B is past the end of the B-H table at {end:.4g} T, "
                 "and goes on with the slope mu0; extend the table if that matters"
             )
     tables = {"iron": Table.from_rows(("region", "least_field", "greatest_field", "share_past_table"), rows)}

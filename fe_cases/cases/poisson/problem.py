@@ -12,7 +12,8 @@ from fe_cases.core import keytypes, limits
 from fe_cases.core.errors import InputError
 from fe_cases.core.expression import PlaneFormula, expression
 from fe_cases.core.model import LENGTH, AnyCase, Model, Name, Points, about
-from fe_cases.core.problem import Case, Fem, FemOptions, Problem
+from fe_cases.core.problem import Case, Fem, FemOptions
+from fe_cases.driver.probed import Probed
 from fe_cases.geometry.regions import (
     MeshFile,
     MeshGroups,
@@ -58,7 +59,7 @@ class Boundary(Model):
         return self
 
 
-class Poisson(Problem):
+class Poisson(Probed):
     """A potential u with -div(coefficient grad u) = source: heat flow, electrostatics, current flow or torsion.
 
     Any consistent units will do. Below, k stands for that of the coefficient and u for that of the potential.
@@ -94,6 +95,7 @@ class Poisson(Problem):
             slits: keytypes.Tables = ...,
             boundaries: keytypes.Tables = ...,
             probes: keytypes.Coordinates = ...,
+            probe_lines: keytypes.Tables | None = ...,
             snap: keytypes.Number | None = ...,
             fem: keytypes.Keys = ...,
             quantities: keytypes.Names | None = ...,
