@@ -37,7 +37,7 @@ def domain_of(
     stray: dict[str, str] = {}
 
     def draw(breaks: Array) -> Domain:
-        drawing = painted(model.regions, slits, model.snap, switches, ends, breaks)
+        drawing = painted(model.regions, slits, model.snap, switches, ends, breaks, getattr(model, "length_unit", None))
         return Domain.from_drawing(drawing, size or COARSEST * drawing.precision.extent)
 
     if model.mesh:

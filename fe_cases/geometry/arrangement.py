@@ -9,7 +9,7 @@ from fe_cases.core.arrays import Array, norm
 from fe_cases.geometry import ovals
 from fe_cases.geometry.curves import Piece, Segment, Smooth, ends_of, xy
 from fe_cases.geometry.meetings import meetings
-from fe_cases.geometry.nearby import merged
+from fe_cases.geometry.nearby import SAME_POINT, merged
 from fe_cases.geometry.strands import Strands
 
 _HALF = np.array(0.5)
@@ -47,6 +47,16 @@ def arranged(curves: Sequence[Piece], breaks: Array, tolerance: float) -> tuple[
     return pieces, owners
 
 
+def self_contact(loop: Sequence[Piece]) -> Array | None:
+    """A point where a closed chain of curves crosses or touches itself, if there is one."""
+    tolerance = SAME_POINT * float(np.ptp(Strands.of(loop).tips, axis=(0, 1)).max())
+    pieces, owners = arranged(loop, np.empty((0, 2)), tolerance)
+    ends = ends_of(pieces).reshape(-1, 2)
+    crowded = np.bincount(merged(ends, 2 * tolerance)) > 2
+    doubled = [piece.at(_HALF) for piece, own in zip(pieces, owners, strict=True) if len(own) > 1]
+    return next(iter([*ends[: len(crowded)][crowded], *doubled]), None)
+
+
 def _nodes_along(strands: Strands, points: Array, tips: Array, tolerance: float) -> list[tuple[list[int], list[float]]]:
     """For each curve, the points on it in order, and their parameters. `tips` are those at its ends, or else -1."""
     strand, node, x, misses = strands.feet(points, _ROUND_OFF * tolerance)
@@ -58,7 +68,7 @@ def _nodes_along(strands: Strands, points: Array, tips: Array, tolerance: float)
     curve, node, t, misses = curve[order], node[order], np.clip(t[order], 0, 1), misses[order]
 
     # Two strands in a row may both find a point. But a curve that comes back to it has been elsewhere in between.
-    lengths = np.bincount(strands.owners, 2 * strands.discs[1])[curve[1:]]
+    lengths = strands.lengths[curve[1:]]
     again = (curve[1:] == curve[:-1]) & (node[1:] == node[:-1]) & (np.diff(t) * lengths < _away(lengths, tolerance))
     visits = np.cumsum(np.r_[True, ~again])[: len(curve)]
     order = np.lexsort((misses, visits))

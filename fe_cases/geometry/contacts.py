@@ -1,7 +1,4 @@
-"""Where a corner or a round side of one part touches, or nearly touches, a side of another.
-
-Parts move by their *handles*: the corners of a polygon or a slit, and the centre of anything round.
-"""
+"""Where a corner or a round side of one part touches, or nearly touches, a side of another."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,43 +7,14 @@ import numpy as np
 
 from fe_cases.core.arrays import TINY, Array, clockwise, dot, norm, unit
 from fe_cases.geometry import ovals
-from fe_cases.geometry.curves import Arc, Piece
-from fe_cases.geometry.nearby import within
+from fe_cases.geometry.nearby import overlapping, within
+from fe_cases.geometry.outlines import Outlines, with_stand_ins
 
 BULGE = -1  # in place of an end: the point of an arc that faces its target
 
-
-@dataclass(frozen=True)
-class Outlines:
-    """The sides of all parts. Each end of a straight one moves with a handle, and an arc moves as a whole."""
-
-    curves: list[Piece]
-    handles: Array  # [curve, end]
-    parts: Array  # [curve]
-    caps: Array  # [curve]: whether it is only a stop across the end of a slit, for others to run up to
-
-    @cached_property
-    def straight(self) -> Array:
-        return np.array([curve.straight for curve in self.curves])
-
-    @cached_property
-    def ends(self) -> Array:
-        """[curve, end, 2]"""
-        return np.array([curve.at(np.array([0.0, 1.0])) for curve in self.curves])
-
-    @cached_property
-    def chords(self) -> Array:
-        return self.ends[:, 1] - self.ends[:, 0]
-
-    @cached_property
-    def ovals(self) -> Array:
-        """[curve]: its row, as the module of that name has them. A line has only its middle."""
-        return np.array(
-            [
-                (*c.center, *c.axes, c.tilt, c.start, c.end) if isinstance(c, Arc) else (*middle, 0, 0, 0, 0, 0)
-                for c, middle in zip(self.curves, self.ends.mean(axis=1), strict=True)
-            ]
-        )
+_AT_END = 1e-6  # of an arc: a point this near its end is that end
+_SHARED = 1e-2  # of the shorter one: two arcs that touch at points so far apart may run along each other
+_BETWEEN = 2  # times the widest gap at those points: the most that they then part by in between
 
 
 @dataclass(frozen=True)
@@ -61,7 +29,10 @@ class Measures:
 
 @dataclass(frozen=True)
 class Contacts:
-    """In each, a feature of one curve faces a target curve. The feature is its end 0 or 1, or else its `BULGE`."""
+    """In each, a feature of one curve faces a target curve.
+
+    The feature is its end 0 or 1, the point of an arc at a share in between, or else its `BULGE`.
+    """
 
     outlines: Outlines
     curve: Array
@@ -78,14 +49,27 @@ class Contacts:
         return self.curve, self.end, self.target, self.side, self.bearing
 
     @cached_property
+    def at_corner(self) -> Array:
+        return (self.end == 0) | (self.end == 1)
+
+    @cached_property
     def handles(self) -> Array:
-        """[contact, 3]: that of the feature, and the two of the target."""
-        return np.column_stack([self.outlines.handles[self.curve, self.end], self.outlines.handles[self.target]])
+        """[contact, 6]: the three of the feature, and those of the target."""
+        own, corners = self.outlines.handles[self.curve], self.outlines.handles[self.curve, (self.end == 1) * 1, None]
+        return np.column_stack([np.where(self.at_corner[:, None], corners, own), self.outlines.handles[self.target]])
 
     @cached_property
     def rigid(self) -> Array:
-        """Whether both move with one handle, as shapes about one centre do. No move closes the gap between those."""
-        return (self.handles[:, :1] == self.handles[:, 1:]).any(axis=1)
+        """Whether both move with the same handles, as shapes about one centre do. No move closes their gap."""
+        return (self.handles[:, :3, None] == self.handles[:, None, 3:]).any(axis=2).all(axis=1)
+
+    @cached_property
+    def swollen(self) -> Array:
+        """Whether it is at the bulge of a path, whose place no typed coordinate gives, even along an axis."""
+        both, places = np.array([self.curve, self.target]), self.as_typed.places
+        off_ends = norm(self.outlines.ends[both] - places[:, None]).min(axis=2)
+        off_ends = off_ends > np.abs(self.as_typed.gaps) + _AT_END * norm(self.outlines.spokes[both])
+        return (self.end == BULGE) & (self.outlines.pliant[both] & (off_ends | ~self.outlines.sides[both])).any(axis=0)
 
     @cached_property
     def as_typed(self) -> Measures:
@@ -101,12 +85,15 @@ class Contacts:
         return np.where(self.end == BULGE, np.maximum(off_target, off_own), off_target)
 
     def measure(self, shifts: Array) -> Measures:
-        """With the `handles` shifted so: [contact, 3, 2]."""
+        """With the `handles` shifted so: [contact, 6, 2]."""
         outlines, bulge, line = self.outlines, self.end == BULGE, self.outlines.straight[self.target]
-        own, facing = outlines.ovals[self.curve], outlines.ovals[self.target]
-        places = np.where(bulge[:, None], own[:, :2], outlines.ends[self.curve, self.end]) + shifts[:, 0]
-        starts, ends = (outlines.ends[self.target] + shifts[:, 1:]).swapaxes(0, 1)
-        normals, feet = clockwise(unit(ends - starts)), np.where(line[:, None], starts, facing[:, :2] + shifts[:, 1])
+        own, facing = outlines.moved(self.curve, shifts[:, :3]), outlines.moved(self.target, shifts[:, 3:])
+        places = np.where(bulge[:, None], own[:, :2], outlines.ends[self.curve, (self.end == 1) * 1] + shifts[:, 0])
+        if (along := ~bulge & ~self.at_corner).any():
+            spokes = ovals.points_at(outlines.ovals[self.curve[along]], self.end[along]) - own[along, :2]
+            places[along] = own[along, :2] + own[along, 2:3] * unit(spokes)
+        starts, ends = (outlines.ends[self.target] + shifts[:, 3:5]).swapaxes(0, 1)
+        normals, feet = clockwise(unit(ends - starts)), np.where(line[:, None], starts, facing[:, :2])
 
         corner, both = ~line & ~bulge, ~line & bulge
         normals[corner] = ovals.nearest_normals(facing[corner], (places - feet)[corner])
@@ -118,35 +105,81 @@ class Contacts:
         shares = line * dot(places - starts, ends - starts) / np.where(line, norm(ends - starts) ** 2 + TINY, 1)
         return Measures(dot(places - feet, normals), normals, shares, places)
 
+    def slopes(self, shifts: Array) -> Array:
+        """[contact, 6, 2]: the derivatives of the gaps by the shifts."""
+        now = self.measure(shifts)
+        own = self.outlines.yielding(self.curve, shifts[:, :3], now.places, now.normals)
+        own[self.at_corner] = now.normals[self.at_corner, None] / 3
+        facing = self.outlines.yielding(
+            self.target, shifts[:, 3:], now.places - now.gaps[:, None] * now.normals, now.normals
+        )
+        return np.concatenate([own, -facing], axis=1)
+
 
 def contacts_within(outlines: Outlines, reach: float) -> Contacts:
     """Those whose gap is at most this wide, or that overlap by no more. They may overshoot their targets."""
-    rows, straight = outlines.ovals, outlines.straight
-    radii = np.where(straight, norm(outlines.chords) / 2, rows[:, 2:4].max(axis=1)) + 2 * reach
-    lines, arcs = np.flatnonzero(straight & ~outlines.caps), np.flatnonzero(~straight)
+    outlines = with_stand_ins(outlines, reach)
+    rows, straight, groups = outlines.ovals, outlines.straight, outlines.groups
+    centers, radii = outlines.discs[0], outlines.discs[1] + 2 * reach
+    targets, cornered = np.flatnonzero(~outlines.free), np.flatnonzero(outlines.sides & (straight | outlines.pliant))
 
-    # Every corner is an end of some straight side. Of its own part, it faces a side only if it is the tip of a slit.
-    target, corner = within(rows[:, :2], radii, outlines.ends[lines].reshape(-1, 2))
-    curve, end = lines[corner // 2], corner % 2
-    tip = np.isin(outlines.handles[curve, end], outlines.handles[outlines.caps])
-    apart = tip | (outlines.parts[curve] != outlines.parts[target])
+    # Of its own part, a corner faces a side only if it is the tip of a slit.
+    target, corner = within(centers[targets], radii[targets], outlines.ends[cornered].reshape(-1, 2))
+    target, curve, end = targets[target], cornered[corner // 2], corner % 2
+    tip = np.isin(outlines.handles[curve, end], outlines.handles[straight & ~outlines.sides])
+    apart = tip | (groups[curve] != groups[target])
     found = [_listed(outlines, curve[apart], end[apart], target[apart])]
 
-    arc, facing = np.nonzero(norm(rows[arcs, None, :2] - rows[:, :2]) <= radii[arcs, None] + radii)
-    arc = arcs[arc]
-    flat = (straight & ~outlines.caps)[facing] & (outlines.parts[arc] != outlines.parts[facing])
+    arc, facing = (targets[each] for each in overlapping(centers[targets], radii[targets]))
+    swapped = straight[arc] | (~straight[facing] & (arc < facing))
+    arc, facing = np.where(swapped, facing, arc), np.where(swapped, arc, facing)
+    arc, facing = (each[~straight[arc] & (groups[arc] != groups[facing])] for each in (arc, facing))
+    flat = (straight & outlines.sides)[facing]
     offsets = dot(rows[arc, :2] - rows[facing, :2], clockwise(outlines.chords[facing]))
     found.append(_listed(outlines, arc[flat], BULGE, facing[flat], np.where(offsets[flat] < 0, 1, -1)))
 
-    both = ~straight[facing] & (arc > facing) & (outlines.parts[arc] != outlines.parts[facing])
+    both = ~straight[facing]
     both[both] = ovals.may_touch(rows[arc[both]], rows[facing[both]], reach)
     arc, facing = arc[both], facing[both]
     for side in (-1, 1) if len(arc) else ():
         pairs, bearings = ovals.common_normals(rows[arc], rows[facing], side)
+        if side > 0:  # a path's arc that runs along another, or round its centre, touches it at no one point
+            own, other = rows[arc[pairs]], rows[facing[pairs]]
+            wider, off_center = np.abs(own[:, 2] - other[:, 2]), norm(own[:, :2] - other[:, :2])
+            alike = (
+                (other[:, 2] == other[:, 3]) & (own[:, 2] == own[:, 3]) & ((wider <= reach) | (off_center < wider / 2))
+            )
+            kept = ~alike | ~(outlines.pliant[arc[pairs]] | outlines.pliant[facing[pairs]])
+            pairs, bearings = pairs[kept], bearings[kept]
         found.append(_listed(outlines, arc[pairs], BULGE, facing[pairs], side, bearings))
 
-    every = Contacts(outlines, *map(np.concatenate, zip(*(each._rows for each in found), strict=True)))
+    every = _together(found)
     return every.only(np.abs(every.as_typed.gaps) <= reach)
+
+
+def along_shared_arcs(contacts: Contacts, widest: float) -> Contacts:
+    """Where an arc of a path touches another arc at two corners and runs along it, they are to touch half way too."""
+    outlines, count = contacts.outlines, len(contacts.outlines.curves)
+    corners = contacts.only(
+        contacts.at_corner & ~outlines.straight[contacts.curve] & ~outlines.straight[contacts.target]
+    )
+    own, other = np.r_[corners.curve, corners.target], np.r_[corners.target, corners.curve]
+    shares = np.r_[corners.end, ovals.shares(outlines.ovals[corners.target], corners.as_typed.places).clip(0, 1)]
+    order = np.lexsort((shares, other, own))
+    own, other, shares = own[order], other[order], shares[order]
+    lengths = norm(outlines.spokes)
+    stretch = (np.diff(own) == 0) & (np.diff(other) == 0) & outlines.circular[own[1:]] & ~outlines.free[other[1:]]
+    stretch &= np.diff(shares) * lengths[own[1:]] > _SHARED * np.minimum(lengths[own[1:]], lengths[other[1:]])
+    middles = _listed(outlines, own[1:][stretch], (shares[1:] + shares[:-1])[stretch] / 2, other[1:][stretch])
+    middles = middles.only((np.abs(middles.as_typed.gaps) <= _BETWEEN * widest) & (middles.overshoot < 0))
+    pairs = np.r_[middles.curve * count + middles.target, middles.target * count + middles.curve]
+    return _together(
+        [contacts.only(contacts.at_corner | ~np.isin(contacts.curve * count + contacts.target, pairs)), middles]
+    )
+
+
+def _together(found: list[Contacts]) -> Contacts:
+    return Contacts(found[0].outlines, *map(np.concatenate, zip(*(each._rows for each in found), strict=True)))
 
 
 def _listed(

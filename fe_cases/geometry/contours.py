@@ -39,6 +39,12 @@ class Contour:
     def placed(self, factor: complex, shift: complex) -> Self:
         return replace(self, curves=tuple(Placed(curve, factor, shift) for curve in self.curves))
 
+    def mapped(self, matrix: Array) -> Self:
+        """With each point p at matrix @ p, and still anticlockwise from the same start."""
+        x, y = to_complex(matrix.T)
+        curves = [Placed(curve, (x - 1j * y) / 2, 0, (x + 1j * y) / 2) for curve in self.curves]
+        return replace(self, curves=tuple(curves[::-1] if curves[0].reverses else curves))
+
     def at(self, u: Array | float) -> Array:
         flat = np.ravel(u) % len(self.curves)
         which = np.minimum(flat.astype(int), len(self.curves) - 1)

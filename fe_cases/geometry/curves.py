@@ -15,6 +15,7 @@ type XY = tuple[float, float]
 type Piece = Segment | Arc | Smooth  # the curves that shapes are made of, which can be cut, reversed and mapped
 
 ENDS = np.array([0.0, 1.0])
+UNMOVED = np.eye(2)  # the matrix of a map that only shifts
 
 _ROUND_OFF = 1e-9  # keeps an arc of whole quarter turns from getting one more piece
 _AT_END = 1e-7  # of a parameter: a knot this near the end of a piece would leave a side too short to mesh
@@ -49,6 +50,12 @@ class Segment:
         # From the nearer end, so that both ends and a constant coordinate come out exactly.
         return np.where(t < 0.5, start + t * (end - start), end - (1 - t) * (end - start))
 
+    def velocity(self, t: Array) -> Array:
+        return np.broadcast_to(np.subtract(self.end, self.start), (*np.shape(t), 2))
+
+    def with_ends(self, start: Array | XY, end: Array | XY) -> Self:
+        return type(self)(xy(start), xy(end))
+
     def between(self, start: float, end: float) -> Self:
         return type(self)(*map(xy, self.at(np.array([start, end]))))
 
@@ -79,6 +86,11 @@ class Arc:
         angle = self.start + np.asarray(t) * (self.end - self.start)
         z = (self.axes[0] * np.cos(angle) + 1j * self.axes[1] * np.sin(angle)) * np.exp(1j * self.tilt)
         return pair(self.center[0] + z.real, self.center[1] + z.imag)
+
+    def velocity(self, t: Array) -> Array:
+        angle = self.start + np.asarray(t) * (self.end - self.start)
+        z = (1j * self.axes[1] * np.cos(angle) - self.axes[0] * np.sin(angle)) * np.exp(1j * self.tilt)
+        return to_points(z * (self.end - self.start))
 
     def between(self, start: float, end: float) -> Self:
         sweep = self.end - self.start
@@ -141,10 +153,21 @@ class Smooth:
         return np.r_[0.0, t[(t > _AT_END) & (t < 1 - _AT_END)], 1.0]
 
     def at(self, t: Array) -> Array:
+        piece, x = self._place(t)
+        return to_points(np.sum(powers(x, self.series) * self.series[piece], axis=-1))
+
+    def velocity(self, t: Array) -> Array:
+        piece, x = self._place(t)
+        slopes = self.series[piece, 1:] * np.arange(1, self.series.shape[1])
+        rate = 2 * (self.end - self.start) / (self.breaks[piece + 1] - self.breaks[piece])
+        return to_points(np.sum(powers(x, slopes) * slopes, axis=-1) * rate)
+
+    def _place(self, t: Array) -> tuple[Array, Array]:
+        """The piece at each parameter, and its own variable there."""
         u = self.start + np.asarray(t) * (self.end - self.start)
         piece = np.searchsorted(self.breaks[1:-1], u)
         low, high = self.breaks[piece], self.breaks[piece + 1]
-        return to_points(np.sum(powers((2 * u - low - high) / (high - low), self.series) * self.series[piece], axis=-1))
+        return piece, (2 * u - low - high) / (high - low)
 
     def between(self, start: float, end: float) -> Self:
         sweep = self.end - self.start
@@ -171,22 +194,28 @@ class Smooth:
 
 @dataclass(frozen=True)
 class Placed:
-    """A curve under the map z -> factor z + shift."""
+    """A curve under the map z -> factor z + mirrored conj(z) + shift. What was on its left stays there."""
 
     curve: Curve
     factor: complex
     shift: complex
+    mirrored: complex = 0
 
     @property
     def straight(self) -> bool:
         return self.curve.straight
 
     @property
+    def reverses(self) -> bool:
+        return abs(self.mirrored) > abs(self.factor)
+
+    @property
     def knots(self) -> Array:
-        return self.curve.knots
+        return 1 - self.curve.knots[::-1] if self.reverses else self.curve.knots
 
     def at(self, t: Array) -> Array:
-        return to_points(self.factor * to_complex(self.curve.at(t)) + self.shift)
+        z = to_complex(self.curve.at(1 - np.asarray(t) if self.reverses else t))
+        return to_points(self.factor * z + self.mirrored * z.conj() + self.shift)
 
 
 def xy(point: Array | XY) -> XY:
@@ -203,6 +232,16 @@ def powers(x: Array, series: Array) -> Array:
 def ends_of(curves: Sequence[Curve]) -> Array:
     """[curve, end, 2]"""
     return np.reshape([(c.start, c.end) if isinstance(c, Segment) else c.at(ENDS) for c in curves], (-1, 2, 2))
+
+
+def backwards(curves: Sequence[Piece]) -> tuple[Piece, ...]:
+    return tuple(curve.reversed() for curve in curves[::-1])
+
+
+def mapped_loops(curves: Sequence[Piece], matrix: Array, shift: Array) -> tuple[Piece, ...]:
+    """With each point p at matrix @ p + shift, and with what was on their left still there."""
+    mapped = tuple(curve.mapped(matrix, shift) for curve in curves)
+    return mapped if np.linalg.det(matrix) > 0 else backwards(mapped)
 
 
 def arc_between(start: Array, end: Array, turn: float) -> Arc:

@@ -17,6 +17,8 @@ _PRINTED_DIGITS = 6  # as %g gives: so many are rounded results however few of t
 _MOST_DIGITS = 14  # with more, they were computed
 _FEWEST_DIGITS = 5  # from which a count of significant digits is no coincidence
 COARSEST = 2e-3  # of the extent: a coarser last decimal is the grid that the model was drawn on
+LONG = 4  # significant digits, from which a radius or a scale is a rounded result and no longer a dimension
+FULL_TURN = 360.0  # the extent of an angle
 _SAMPLE = 3000  # coordinates are enough to show their decimals
 _NUDGED = re.compile(r"\.\d*(000|999)\d\d?$")  # 0.500001 and 0.24999975 are round numbers, and a gap that is meant
 

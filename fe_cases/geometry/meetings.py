@@ -15,7 +15,7 @@ from fe_cases.geometry.strands import Strands
 
 _SAMPLES = np.linspace(-1, 1, 7)  # along a strand, between two of which its gap to another turns at most once
 _LEVEL = 1e-5  # of the tolerance: a gap, or its change along a strand, that is only round-off
-_END, _TURN, _ROOT, _SAMPLE = range(4)  # the kinds of place at which two curves meet, from the most telling
+_END, TURN, _ROOT, _SAMPLE = range(4)  # the kinds of place at which two curves meet, from the most telling
 
 
 def meetings(curves: Sequence[Piece], strands: Strands, tolerance: float) -> Array:
@@ -68,8 +68,8 @@ def approaches(strands: Strands, a: Array, b: Array, reach: float) -> tuple[Arra
     # Between two samples the gap changes by less than their steepest slope allows.
     open_ = np.repeat(np.abs(gaps).min(axis=1) <= reach + np.abs(slopes).max(axis=1) / 2, len(_SAMPLES))
     pair, x, slopes = pair[open_], x[open_], slopes.ravel()[open_]
-    kinds = np.where(np.abs(slopes) <= _LEVEL * min(reach, _LEVEL * strands.discs[1].max()), _TURN, _SAMPLE)
-    for part, kind in ((1, _TURN), (0, _ROOT)):
+    kinds = np.where(np.abs(slopes) <= _LEVEL * min(reach, _LEVEL * strands.discs[1].max()), TURN, _SAMPLE)
+    for part, kind in ((1, TURN), (0, _ROOT)):
         more, places = zeros(part, pair, x, measure(pair, x)[part])
         pair, x, kinds = np.r_[pair, more], np.r_[x, places], np.r_[kinds, np.full(len(more), kind)]
         order = np.lexsort((x, pair))

@@ -39,11 +39,15 @@ def coincide(ovals: Array, first: Array, second: Array, tolerance: float) -> Arr
     return (np.abs(misses).max(axis=0) * other[:, 2:4].max(axis=1) <= tolerance) & (own[:, 2] * other[:, 2] > 0)
 
 
+def shares(ovals: Array, points: Array) -> Array:
+    """How far along these arcs the points of their whole ellipses lie: under 0 or over 1 for those beyond an end."""
+    angles, sweeps = np.angle(_on_unit_circle(ovals, points - ovals[:, :2])), ovals[:, 6] - ovals[:, 5]
+    return 0.5 + np.angle(np.exp(1j * (angles - ovals[:, 5:].mean(axis=1)))) / np.where(sweeps, sweeps, 1)
+
+
 def overshoot(ovals: Array, points: Array) -> Array:
-    """About how far points of the whole ellipses lie beyond the ends of these arcs. It is negative within them."""
-    angles = np.angle(_on_unit_circle(ovals, points - ovals[:, :2]))
-    off_middle = np.abs(np.angle(np.exp(1j * (angles - ovals[:, 5:].mean(axis=1)))))
-    return (off_middle - np.abs(ovals[:, 6] - ovals[:, 5]) / 2) * ovals[:, 2]
+    """About how far such points lie beyond the ends of the arcs. It is negative within them."""
+    return (np.abs(shares(ovals, points) - 0.5) - 0.5) * np.abs(ovals[:, 6] - ovals[:, 5]) * ovals[:, 2]
 
 
 def nearest_normals(ovals: Array, steps: Array) -> Array:

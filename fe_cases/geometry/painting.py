@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,14 +10,17 @@ from fe_cases.core.arrays import Array, norm
 from fe_cases.core.errors import InputError
 from fe_cases.core.remarks import Remarks
 from fe_cases.geometry.arrangement import arranged
-from fe_cases.geometry.curves import Piece, Segment
+from fe_cases.geometry.curves import Piece
 from fe_cases.geometry.drawing import Drawing, onto_curves, regions_beside
+from fe_cases.geometry.dxf.faces import loops_of
 from fe_cases.geometry.misses import SLIVER
-from fe_cases.geometry.parts import Part, part_of
+from fe_cases.geometry.parts import part_of_shape, part_of_slit
+from fe_cases.geometry.paths import chain_of
+from fe_cases.geometry.placement import placement_of
 from fe_cases.geometry.precision import Precision
-from fe_cases.geometry.regions import Region, Slit, is_hole
+from fe_cases.geometry.regions import Region, Slit, is_hole, side_names
 from fe_cases.geometry.seams import seams
-from fe_cases.geometry.shapes import Shape, polygon, shape_of, xy
+from fe_cases.geometry.shapes import Shape, path_of, shape_from_loops, shape_of, sides_of
 from fe_cases.geometry.snapping import snapped
 
 type Switch = Callable[[Array], Array]  # a function of points that changes sign where a formula may jump or kink
@@ -46,23 +48,29 @@ def painted(
     switches: Mapping[int, Sequence[Switch]] | None = None,
     ends: ArrayLike = (),
     breaks: ArrayLike = (),
+    length_unit: str | None = None,
 ) -> Drawing:
     """The drawing of a case's shapes. A region's number is its place in the list; it is -1 outside and in a hole.
 
-    The name of a region stands for what is in sight of its outline, and that of a slit for its line. The `switches` of
-    a region become seams. Curves are cut at the typed `ends` of pieces, and at the `breaks`, which are as seen from
-    the origin.
+    The name of a region stands for what is in sight of its outline, and that of a slit for its line. A rectangle's
+    sides have names too. The `switches` of a region become seams. Curves are cut at the typed `ends` of pieces, and at
+    the `breaks`, which are as seen from the origin. Drawings are converted to the `length_unit`.
     """
     holes = {number for number, region in enumerate(regions) if is_hole(region)}
     if len(holes) == len(regions):
         raise InputError("every region is a hole; add one to solve on")
-    bounds = np.concatenate([shape_of(region).bounds for region in regions if not is_hole(region)])
-    origin, remarks = origin_near(bounds), Remarks()
+    remarks = Remarks()
+    faces = _faces(regions, length_unit, snap, remarks)
+    shapes = [shape_of(region, drawn=face) for region, face in zip(regions, faces, strict=True)]
+    bounds = np.concatenate([shape.bounds for number, shape in enumerate(shapes) if number not in holes])
+    if (origin := origin_near(bounds)).any():
+        shapes = [shape_of(region, origin, face) for region, face in zip(regions, faces, strict=True)]
+    sides_named = _names_of_sides(regions, slits, shapes)
     precision = Precision(float(np.ptp(bounds, axis=0).max()), snap=snap)
-    shapes, lines, precision = _joined(regions, slits, origin, precision, remarks)
+    shapes, lines, precision = _joined(regions, shapes, slits, origin, precision, remarks)
 
     outlines = [(number, curve) for number, shape in enumerate(shapes) for curve in shape.curves]
-    cuts = [(n, Segment(xy(a), xy(b))) for n, line in enumerate(lines) for a, b in pairwise(line) if (a != b).any()]
+    cuts = [(number, curve) for number, line in enumerate(lines) for curve in line]
     guides = [
         seam
         for number, own in (switches or {}).items()
@@ -84,10 +92,10 @@ def painted(
         raise InputError("nothing is left to solve on; every region lies under a hole")
 
     names = [*(regions[number].name for number, _ in outlines), *(slits[number].name for number, _ in cuts)]
-    edges: dict[str, list[int]] = {name: [] for name in names if name}
+    edges: dict[str, list[int]] = {name: [] for name in (*names, *side_names(regions, slits)) if name}
     open_cuts, followed, seen = [], [], set()
     for number, piece in enumerate(kept):
-        for name in {names[curve] for curve in owners[piece] if curve < len(drawn)}:
+        for name in {name for k in owners[piece] if k < len(drawn) for name in (names[k], sides_named.get(k))}:
             if name:
                 edges[name].append(number)
         own = {cuts[curve - len(outlines)][0] for curve in owners[piece] if len(outlines) <= curve < len(drawn)}
@@ -101,23 +109,54 @@ def painted(
     return Drawing([pieces[k] for k in kept], paint, precision, origin, {}, edges, open_cuts, followed, remarks)
 
 
+def _faces(
+    regions: Sequence[Region], length_unit: str | None, snap: float | None, remarks: Remarks
+) -> list[list[Piece]]:
+    """The curves that each region takes from a drawing."""
+    keys, found = list(dict.fromkeys(region.dxf for region in regions if region.dxf)), {}
+    for number, region in enumerate(regions):
+        if region.dxf and region.dxf not in found:
+            try:
+                loops = loops_of(region.dxf, length_unit, snap, remarks, keys)
+            except InputError as error:
+                raise type(error)(f"regions.{number}.dxf: {error}") from None
+            found[region.dxf] = [curve for loop in loops for curve in loop]
+    return [found[region.dxf] if region.dxf else [] for region in regions]
+
+
+def _names_of_sides(regions: Sequence[Region], slits: Sequence[Slit], shapes: Sequence[Shape]) -> dict[int, str]:
+    """By the curve's number among those of all the shapes."""
+    known, first, names = set(side_names(regions, slits)), 0, {}
+    for region, shape in zip(regions, shapes, strict=True):
+        for number, side in enumerate(sides_of(shape, placement_of(region)) if region.rectangle else (), first):
+            if region.name and (name := f"{region.name}.{side}") in known:
+                names[number] = name
+        first += len(shape.curves)
+    return names
+
+
 def _joined(
-    regions: Sequence[Region], slits: Sequence[Slit], origin: Array, precision: Precision, remarks: Remarks
-) -> tuple[list[Shape], list[Array], Precision]:
-    """The shapes, and the points of the slits, snapped to each other and seen from the origin."""
-    parts = [*(part_of(region, origin) for region in regions), *(Part(np.array(slit.line)) for slit in slits)]
+    regions: Sequence[Region],
+    shapes: Sequence[Shape],
+    slits: Sequence[Slit],
+    origin: Array,
+    precision: Precision,
+    remarks: Remarks,
+) -> tuple[list[Shape], list[tuple[Piece, ...]], Precision]:
+    """The shapes, and the curves of the slits, snapped to each other and seen from the origin."""
+    chains = {f"regions.{number}": path_of(region) for number, region in enumerate(regions)}
+    chains |= {f"slits.{number}": chain_of(slit.line, False, slit.fillet) for number, slit in enumerate(slits)}
+    remarks.notes += [f"{key}: {note}" for key, chain in chains.items() if chain for note in chain.notes]
+    parts = [part_of_shape(region, shape, origin) for region, shape in zip(regions, shapes, strict=True)]
+    parts += [part_of_slit(slit, origin) for slit in slits]
     for number in np.flatnonzero([part.thickness < SLIVER * precision.tolerance for part in parts])[:1]:
         remarks.warnings.append(
             f"regions.{number} is only {parts[number].thickness:.1e} thick, which is too little to mesh, "
             "so it may have no effect; make it thicker"
         )
-    moves, precision = snapped(parts, origin, precision, remarks)
-    chains = [part.handles - origin + move for part, move in zip(parts, moves, strict=True)]
-    shapes = [
-        shape_of(region, origin, move[0]) if part.curves else polygon(chain)
-        for region, part, move, chain in zip(regions, parts, moves, chains, strict=False)
-    ]
-    return shapes, chains[len(regions) :], precision
+    curves, precision = snapped(parts, origin, precision, remarks)
+    joined = [s if own == s.curves else shape_from_loops([own]) for s, own in zip(shapes, curves, strict=False)]
+    return joined, curves[len(regions) :], precision
 
 
 def _paint(shapes: Sequence[Shape], bounds: Sequence[Array], holes: set[int], points: Array) -> Array:

@@ -7,9 +7,12 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from fe_cases.core import limits
 from fe_cases.core.errors import InputError, match_name, place
-from fe_cases.core.model import LENGTH, File, Flag, Model, Name, Number, Point, Points, about, listed
+from fe_cases.core.model import LENGTH, File, Flag, Name, Number, Point, about, listed
 from fe_cases.geometry.curves import XY
-from fe_cases.geometry.shapes import SHAPES, Shaped, shapes_given
+from fe_cases.geometry.joints import Fillet, OpenPath, points_in
+from fe_cases.geometry.paths import chain_of
+from fe_cases.geometry.placement import Placeable, transforms_given
+from fe_cases.geometry.shapes import SHAPES, SIDES, Shaped, shapes_given
 
 ALL = "all"  # the name of every region, and of every outer edge
 
@@ -57,14 +60,18 @@ class RegionOrHole(Region):
     hole: Annotated[Flag, about("Whether it is cut out of the model.")] = False
 
 
-class Slit(Model):
+class Slit(Placeable):
     name: Annotated[Name | None, about("Its name, which stands for both of its sides.")] = None
-    line: Annotated[Points, about("The points [[x, y], ...] that it runs through.", LENGTH)]
+    line: Annotated[
+        OpenPath, about("The points [[x, y], ...] that it runs through, with joints as in an outline.", LENGTH)
+    ]
+    fillet: Annotated[
+        Fillet | None, about("The radius of every corner, or a list with one for each point between the ends.", LENGTH)
+    ] = None
 
     @model_validator(mode="after")
-    def _has_length(self) -> Self:
-        if len(set(self.line)) < 2:
-            raise InputError("the line needs two different points or more")
+    def _sound(self) -> Self:
+        chain_of(self.line, False, self.fillet)
         return self
 
 
@@ -98,21 +105,37 @@ def check_geometry(model: Geometry, slits: Sequence[Slit] = (), places: Iterable
     for number, region in enumerate(model.regions):
         if model.mesh and (shapes_given(region) or region.name is None):
             raise InputError(f"regions.{number}: with a mesh file, give the name of one of its groups and no shape")
+        if model.mesh and (given := transforms_given(region)):
+            raise InputError(f"regions.{number}.{given[0]}: a group of a mesh file stays where it is; remove the key")
         if not (model.mesh or shapes_given(region)):
             raise InputError(f"regions.{number}: a shape is missing; give one of {', '.join(SHAPES)}")
     if model.mesh and slits:
         raise InputError("slits: they cannot be added to a mesh file; draw them in it, or use shapes")
     if model.mesh_groups and not model.mesh:
         raise InputError('mesh_groups: it describes a mesh file; add mesh = "FILE", or remove it')
-    names = [ALL, *filter(None, [*(region.name for region in model.regions), *(slit.name for slit in slits)])]
+    names = [ALL, *_names(model.regions, slits), *side_names(model.regions, slits)]
     for key, on in places:
         if isinstance(on, str) and not model.mesh:
             match_name(on, names, key)
 
 
+def side_names(regions: Sequence[Region], slits: Sequence[Slit]) -> list[str]:
+    """Such as "plate.left", for each named rectangle. A region or a slit that is itself so named comes first."""
+    taken = {name.casefold() for name in _names(regions, slits)}
+    plates = dict.fromkeys(region.name for region in regions if region.name and region.rectangle)
+    return [name for plate in plates for side in SIDES if (name := f"{plate}.{side}").casefold() not in taken]
+
+
+def _names(regions: Sequence[Region], slits: Sequence[Slit]) -> list[str]:
+    return list(filter(None, [*(region.name for region in regions), *(slit.name for slit in slits)]))
+
+
 def check_size(regions: Sequence[Region], slits: Sequence[Slit]) -> None:
-    if sum(len(region.polygon or ()) for region in regions) + sum(len(slit.line) for slit in slits) > 2 * limits.POINTS:
-        raise InputError(f"the polygons and slits have over {2 * limits.POINTS:,} points in all, which is the limit")
+    paths = [*(region.polygon or region.outline or () for region in regions), *(slit.line for slit in slits)]
+    if sum(len(points_in(path)) for path in paths) > 2 * limits.POINTS:
+        raise InputError(
+            f"the polygons, outlines and slits have over {2 * limits.POINTS:,} points in all, which is the limit"
+        )
 
 
 def name_of_place(on: str | tuple[XY, XY]) -> str:

@@ -3,21 +3,26 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, cached_property, partial
 from itertools import pairwise
 from typing import Annotated, Self
 
 import numpy as np
 from pydantic import model_validator
 
-from fe_cases.core.arrays import Array, norm
+from fe_cases.core.arrays import Array, norm, to_complex
 from fe_cases.core.errors import InputError, place
 from fe_cases.core.model import LENGTH, Model, Number, Point, Points, Positive, about
 from fe_cases.geometry import polygons
-from fe_cases.geometry.curves import XY, Arc, Piece, Segment, xy
+from fe_cases.geometry.curves import UNMOVED, XY, Arc, Piece, Segment, Smooth, backwards, ends_of, mapped_loops, xy
+from fe_cases.geometry.dxf.keys import Dxf
+from fe_cases.geometry.joints import ClosedPath, Fillet
+from fe_cases.geometry.paths import Chain, chain_of
+from fe_cases.geometry.placement import Placeable, Placement, placement_of, transforms_given
 from fe_cases.geometry.strands import Strands
 
-SHAPES = ("polygon", "rectangle", "circle", "ellipse", "annulus")
+SHAPES = ("polygon", "rectangle", "circle", "ellipse", "annulus", "outline", "dxf")
+SIDES = ("bottom", "right", "top", "left")  # of a rectangle, anticlockwise
 
 CLEARANCE = 1e-6  # of an open boundary's size: the least room between it and what it holds
 
@@ -32,9 +37,20 @@ class Shape:
     curves: tuple[Piece, ...]
     contains: Callable[[Array], Array]
 
-    @property
+    def mapped(self, matrix: Array, shift: Array) -> Self:
+        """With each point p at matrix @ p + shift."""
+        inverse = np.linalg.inv(matrix)
+        return type(self)(
+            mapped_loops(self.curves, matrix, shift), lambda points: self.contains((points - shift) @ inverse.T)
+        )
+
+    @cached_property
     def bounds(self) -> Array:
         """The lowest and the highest corner of a box round it."""
+        if any(isinstance(curve, Smooth) for curve in self.curves):
+            strands = Strands.of(self.curves)
+            tips, bulges = strands.tips, strands.bulges[:, None, None]
+            return np.array([(tips - bulges).min(axis=(0, 1)), (tips + bulges).max(axis=(0, 1))])
         points = np.concatenate(
             [curve.at(np.linspace(0, 1, 2 if curve.straight else _BOUND_SAMPLES)) for curve in self.curves]
         )
@@ -83,7 +99,7 @@ class Oval(Model):
         return self
 
 
-class Shaped(Model):
+class Shaped(Placeable):
     """A table that holds at most one shape."""
 
     polygon: Annotated[Points | None, about("The corners [[x, y], ...] of a polygon, in either direction.", LENGTH)] = (
@@ -93,6 +109,17 @@ class Shaped(Model):
     circle: Annotated[Circle | None, about("A circle.")] = None
     ellipse: Annotated[Ellipse | None, about("An ellipse.")] = None
     annulus: Annotated[Annulus | None, about("A ring, or a sector of one.")] = None
+    outline: Annotated[
+        ClosedPath | None,
+        about("A closed path: points [x, y], with a joint between two wherever the way is not straight.", LENGTH),
+    ] = None
+    dxf: Annotated[Dxf | None, about("A face of a drawing, or the inside of all its outlines.")] = None
+    fillet: Annotated[
+        Fillet | None,
+        about(
+            "The radius of every corner of a polygon, a rectangle or an outline, or a list with one for each.", LENGTH
+        ),
+    ] = None
 
     @model_validator(mode="after")
     def _sound(self) -> Self:
@@ -108,6 +135,9 @@ class Shaped(Model):
                 raise InputError(
                     f"the polygon crosses or touches itself at {place(contact)}; list its corners in order"
                 )
+        if self.fillet is not None and not (self.polygon or self.rectangle or self.outline):
+            raise InputError("fillet: it rounds the corners of a polygon, a rectangle or an outline; remove it")
+        path_of(self)
         return self
 
 
@@ -115,12 +145,47 @@ def shapes_given(table: Shaped) -> list[str]:
     return [name for name in SHAPES if getattr(table, name) is not None]
 
 
-def shape_of(table: Shaped, origin: Array | XY = (0.0, 0.0), move: Array | XY = (0.0, 0.0)) -> Shape:
-    """The table's shape, as seen from an origin, and then moved."""
+def shape_of(table: Shaped, origin: Array | XY = (0.0, 0.0), drawn: Sequence[Piece] = ()) -> Shape:
+    """The table's shape in its place, as seen from an origin. `drawn` are the curves of its drawing, if it has one."""
+    placement = placement_of(table)
+    if not (table.dxf or transforms_given(table)):
+        return own_shape(table, origin)
+    if table.dxf:
+        return shape_from_loops([mapped_loops(drawn, placement.matrix, np.subtract(placement.move, origin))])
+    anchor = np.array(anchor_of(table))
+    return own_shape(table, anchor).mapped(placement.matrix, placement.points(anchor, origin))
+
+
+def own_shape(table: Shaped, origin: Array | XY) -> Shape:
+    """Before it is put in its place, as seen from an origin."""
+    if chain := path_of(table):
+        curves = [curve.mapped(UNMOVED, np.subtract(chain.anchor, origin)) for curve in chain.curves]
+        return shape_from_loops([curves if Strands.of(curves).area > 0 else backwards(curves)])
     if (center := center_of(table)) is None:
-        return polygon(corners_of(table) - origin + move)
-    center = xy(np.subtract(center, origin) + move)
+        return polygon(corners_of(table) - origin)
+    center = xy(np.subtract(center, origin))
     return _annulus(table.annulus, center) if table.annulus else oval(replace(ellipse_of(table), center=center))
+
+
+def path_of(table: Shaped) -> Chain | None:
+    """Of an outline, or of any shape with fillets."""
+    if table.outline is None and table.fillet is None:
+        return None
+    steps = table.outline or table.polygon or tuple(map(xy, corners_of(table)))
+    return chain_of(steps, True, table.fillet)
+
+
+def anchor_of(table: Shaped) -> XY:
+    """A point of the shape as it was typed, from which the others keep their digits."""
+    chain = path_of(table)
+    return chain.anchor if chain else center_of(table) or xy(corners_of(table)[0])
+
+
+def sides_of(rectangle: Shape, placement: Placement) -> list[str | None]:
+    """The name of each curve, by the way that it ran before the rectangle was put in its place. A fillet has none."""
+    chords = np.diff(ends_of(rectangle.curves), axis=1)[:, 0] @ placement.turn * np.linalg.det(placement.turn)
+    quarters = np.round(np.angle(to_complex(chords), deg=True) / 90).astype(int)
+    return [SIDES[k] if curve.straight else None for k, curve in zip(quarters, rectangle.curves, strict=True)]
 
 
 def center_of(table: Shaped) -> XY | None:
@@ -159,8 +224,8 @@ def oval(ellipse: Arc) -> Shape:
 def shape_from_loops(loops: Sequence[Sequence[Piece]]) -> Shape:
     """The inside of closed loops of curves, which have it on their left."""
     curves = tuple(curve for loop in loops for curve in loop)
-    strands = Strands.of(curves)
-    return Shape(curves, lambda points: strands.winding(points) > 0)
+    strands = cache(partial(Strands.of, curves))
+    return Shape(curves, lambda points: strands().winding(points) > 0)
 
 
 def polygon(corners: Array) -> Shape:

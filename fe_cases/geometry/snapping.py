@@ -12,14 +12,19 @@ import numpy as np
 from fe_cases.core.arrays import Array, norm
 from fe_cases.core.errors import place
 from fe_cases.core.remarks import Remarks
-from fe_cases.geometry import polygons
+from fe_cases.geometry.arrangement import self_contact
 from fe_cases.geometry.closing import CLOSED, closing_moves, groups_of, misfits
-from fe_cases.geometry.contacts import Contacts
+from fe_cases.geometry.contacts import along_shared_arcs
+from fe_cases.geometry.curves import Piece
 from fe_cases.geometry.misses import Misses, misses_of, roundings_of
-from fe_cases.geometry.parts import Part, outlines_of
+from fe_cases.geometry.nearby import merged
+from fe_cases.geometry.outlines import outlines_of
+from fe_cases.geometry.parts import Part
 from fe_cases.geometry.precision import Precision
-from fe_cases.geometry.tangents import Tangents, tangents_among
+from fe_cases.geometry.strands import Strands
+from fe_cases.geometry.tangents import SmoothJoints, Tangents, smooth_joints, tangents_among
 
+_ROUND_OFF = 1e-14  # of the extent: handles that were computed to lie this close together are one
 _RELUCTANT = 1e-6  # how readily a part with exact coordinates moves, beside one with rounded ones
 _FURTHEST = 10  # times the reach of its contacts that a handle may move: they add up along a chain of parts
 _LEFT_OPEN = 1e-2  # of the tolerance: a gap that is still wider could not be closed
@@ -29,45 +34,53 @@ _TO_SPARE = 1.1  # times a gap: a `snap` that still closes it when it is printed
 
 def snapped(
     parts: Sequence[Part], origin: Array, precision: Precision, remarks: Remarks
-) -> tuple[list[Array], Precision]:
-    """How far to move each handle of each part, and the precision of the model that this makes."""
-    typed, roundings = [part.handles for part in parts], roundings_of(parts, precision.extent)
-    each = np.where(roundings.radii > 0, np.nan_to_num(roundings.handles) + roundings.radii, roundings.handles)
+) -> tuple[list[tuple[Piece, ...]], Precision]:
+    """The curves of each part once they are joined, and the precision of the model that this makes."""
+    roundings = roundings_of(parts, precision.extent)
+    added = roundings.radii + roundings.placing
+    each = np.where(added > 0, np.nan_to_num(roundings.handles) + added, roundings.handles)
     finest = each[each > 0].min() if (each > 0).any() else np.fmin.reduce(each)
     printed, roughest = float(roundings.printed.max()), float(np.nan_to_num(each).max())
     precision = replace(precision, rounding=float(finest), printed=printed, roughest=roughest)
-    places, handles = np.unique(np.concatenate(typed) + 0.0, axis=0, return_inverse=True)
-    own = np.split(handles, np.cumsum(list(map(len, typed)))[:-1])
+    places = np.concatenate([part.handles for part in parts])
+    firsts, handles = np.unique(merged(places, _ROUND_OFF * precision.extent), return_inverse=True)
+    places, own = places[firsts] + origin, np.split(handles, np.cumsum([len(part.handles) for part in parts])[:-1])
     moves = np.zeros(places.shape)
-    if len(parts) > 1:
-        misses = misses_of(outlines_of(parts, own, origin, precision.extent), roundings, precision)
+    if len({part.drawing or number for number, part in enumerate(parts)}) > 1:
+        misses = misses_of(outlines_of(parts, own, precision.extent), roundings, precision)
         mobility = np.ones(len(places))
         np.minimum.at(mobility, handles, np.repeat(np.where(each > 0, 1, _RELUCTANT), list(map(len, own))))
         moves, stuck = _joining_moves(parts, own, misses, mobility, precision)
         _report(misses, moves, stuck, places, origin, precision, remarks)
-    return [moves[each] for each in own], replace(precision, moved=float(norm(moves).max()))
+    curves = [part.moved(moves[each]) for part, each in zip(parts, own, strict=True)]
+    return curves, replace(precision, moved=float(norm(moves).max()))
 
 
 def _joining_moves(
     parts: Sequence[Part], handles: list[Array], misses: Misses, mobility: Array, precision: Precision
 ) -> tuple[Array, Array]:
     """Also which handles stay as they were typed, as their contacts contradict each other or would crush a part."""
-    contacts, tangents = tangents_among(misses.contacts.only(misses.meant), misses.play[misses.meant])
-    groups, moves = groups_of(contacts, len(mobility)), np.zeros((len(mobility), 2))
-    if np.abs(misfits(contacts, tangents, moves)[0]).max(initial=0.0) <= CLOSED * precision.extent:
+    contacts, tangents = tangents_among(misses.contacts, misses.meant, misses.play)
+    contacts, moves = (
+        along_shared_arcs(contacts, misses.closed[misses.meant].max(initial=0.0)),
+        np.zeros((len(mobility), 2)),
+    )
+    if np.abs(misfits(contacts, [tangents], moves)[0]).max(initial=0.0) <= CLOSED * precision.extent:
         return moves, np.zeros(len(moves), bool)
-    furthest = _FURTHEST * misses.closed[misses.meant].max()
+    joints = smooth_joints(contacts.outlines)
+    groups, furthest = groups_of(contacts, [joints], len(mobility)), _FURTHEST * misses.closed[misses.meant].max()
 
-    def attempt(contacts: Contacts, tangents: Tangents) -> tuple[Array, Array]:
-        moves = closing_moves(contacts, tangents, mobility, precision.extent)
-        left, tied = misfits(contacts, tangents, moves)
+    def attempt(*others: Tangents | SmoothJoints) -> tuple[Array, Array]:
+        moves = closing_moves(contacts, others, mobility, precision.extent)
+        left, tied = misfits(contacts, others, moves)
         failed = [tied[np.abs(left) > _LEFT_OPEN * precision.tolerance], np.flatnonzero(norm(moves) > furthest)]
         failed += [own for part, own in zip(parts, handles, strict=True) if _is_crushed(part, moves[own])]
         return moves, np.isin(groups, groups[np.concatenate(failed)])
 
-    moves, stuck = attempt(contacts, tangents)
-    if (in_doubt := stuck[tangents.handles[:, 0]]).any():  # the gaps matter more than where a corner lies along them
-        moves, stuck = attempt(contacts, tangents.only(~in_doubt))
+    moves, stuck = attempt(tangents, joints)
+    # The gaps matter more than where a corner lies along them, or than a slight kink.
+    if any(stuck[each.handles[:, 0]].any() for each in (tangents, joints)):
+        moves, stuck = attempt(tangents.only(~stuck[tangents.handles[:, 0]]), joints.only(~stuck[joints.handles[:, 0]]))
     return np.where(stuck[:, None], 0.0, moves), stuck
 
 
@@ -108,12 +121,12 @@ def _report(
 
 
 def _is_crushed(part: Part, moves: Array) -> bool:
-    if part.curves or not moves.any():
+    if part.rigid or not moves.any():
         return False
-    before = part.handles - part.handles[0]
-    sizes = [norm(np.diff(chain, axis=0)) for chain in (before, before + moves)]
+    both = part.curves, part.moved(moves)
+    sizes = [Strands.of(curves).lengths for curves in both]
     if part.closed:
-        if polygons.self_contact(before + moves) is not None:
+        if self_contact(both[1]) is not None and self_contact(both[0]) is None:
             return True
-        sizes = [np.r_[size, abs(polygons.area(c))] for size, c in zip(sizes, (before, before + moves), strict=True)]
+        sizes = [np.r_[size, Strands.of(curves).area] for size, curves in zip(sizes, both, strict=True)]
     return bool(np.any(np.abs(sizes[1] - sizes[0]) > _DISTORTION * sizes[0]))

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+from numpy.polynomial.legendre import leggauss
 
 from fe_cases.core.arrays import TINY, Array, norm, to_complex, to_points
 from fe_cases.geometry import polygons
@@ -48,6 +49,18 @@ class Strands:
     def discs(self) -> tuple[Array, Array]:
         """The centres and radii of discs that hold them."""
         return self.tips.mean(axis=1), norm(self.tips[:, 1] - self.tips[:, 0]) / 2 + self.bulges
+
+    @cached_property
+    def lengths(self) -> Array:
+        """Of each curve, along the chords."""
+        return np.bincount(self.owners, norm(self.tips[:, 1] - self.tips[:, 0]))
+
+    @property
+    def area(self) -> float:
+        """Within the curves, which must close. It is positive if they run anticlockwise."""
+        x, weights = leggauss(TERMS)
+        z, velocity = (self._derivatives[:, order] @ powers(x, self.series).T for order in (0, 1))
+        return float(np.sum(((z - z[0, 0]).conj() * velocity).imag @ weights) / 2)
 
     @cached_property
     def _derivatives(self) -> Array:

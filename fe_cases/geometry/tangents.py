@@ -8,12 +8,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fe_cases.core.arrays import Array, cross
+from fe_cases.core.arrays import Array, cross, norm
 from fe_cases.geometry import ovals
 from fe_cases.geometry.contacts import BULGE, Contacts
 from fe_cases.geometry.nearby import within
+from fe_cases.geometry.outlines import Outlines
 
 _LEVERAGE = 3  # times the play of a contact that its point of touching may slide, as rounding also tilts its target
+_SMOOTH = 1e-7  # radians: the round-off in the kink at a joint
 _SAME_BEND = 1e-2  # two curves whose radii differ by a smaller share touch at no definite point
 
 
@@ -23,21 +25,66 @@ class Tangents:
 
     bulges: Contacts
     corners: Array  # as they were typed
-    handles: Array  # [tangent, 4]: those of the contact, and that of the corner
+    handles: Array  # [tangent, 7]: those of the contact, and that of the corner
 
     def only(self, chosen: Array) -> "Tangents":
         return Tangents(self.bulges.only(chosen), self.corners[chosen], self.handles[chosen])
 
     def slips(self, shifts: Array) -> Array:
-        """How far along the curves each corner is from its point, with the `handles` shifted so: [tangent, 4, 2]."""
+        """How far along the curves each corner is from its point, with the `handles` shifted so: [tangent, 7, 2]."""
         if not len(shifts):
             return np.zeros(0)
-        measures = self.bulges.measure(shifts[:, :3])
-        return cross(measures.normals, self.corners + shifts[:, 3] - measures.places)
+        measures = self.bulges.measure(shifts[:, :-1])
+        return cross(measures.normals, self.corners + shifts[:, -1] - measures.places)
 
 
-def tangents_among(contacts: Contacts, play: Array) -> tuple[Contacts, Tangents]:
-    """The contacts that can all be closed, and the corners that lie at points of touching."""
+@dataclass(frozen=True)
+class SmoothJoints:
+    """In each, one curve of a part runs into the next with no corner, as it does at a fillet. That is to stay so."""
+
+    outlines: Outlines
+    curves: Array  # [joint, 2]
+
+    @property
+    def handles(self) -> Array:
+        """[joint, 6]"""
+        return self.outlines.handles[self.curves].reshape(-1, 6)
+
+    def only(self, chosen: Array) -> "SmoothJoints":
+        return SmoothJoints(self.outlines, self.curves[chosen])
+
+    def slips(self, shifts: Array) -> Array:
+        """The kink that these shifts make at each, times the length of the shorter curve."""
+        outlines, (before, after) = self.outlines, self.curves.T
+        typed, moved = (
+            outlines.headings(after, 0, each[:, 3:]) / outlines.headings(before, 1, each[:, :3])
+            for each in (0 * shifts, shifts)
+        )
+        return np.angle(moved / typed) * norm(outlines.spokes[self.curves]).min(axis=1)
+
+
+def smooth_joints(outlines: Outlines) -> SmoothJoints:
+    count, still = np.count_nonzero(outlines.sides), np.zeros((1, 3, 2))
+    before, after = np.arange(count), np.arange(1, count + 1)
+    # The last curve of a loop leads back to its first.
+    last = (outlines.parts[before] != outlines.parts[after % count]) | (
+        outlines.handles[before, 1] != outlines.handles[after % count, 0]
+    )
+    last[-1] = True
+    after[last] = np.r_[0, after[last][:-1]]
+    met = (outlines.handles[before, 1] == outlines.handles[after, 0]) & ~outlines.rigid[before]
+    before, after = (each[met & ~(outlines.straight[before] & outlines.straight[after])] for each in (before, after))
+    turns = outlines.headings(after, 0, still) / outlines.headings(before, 1, still)
+    return SmoothJoints(outlines, np.column_stack([before, after])[np.abs(turns.imag) < _SMOOTH * np.abs(turns)])
+
+
+def tangents_among(contacts: Contacts, meant: Array, play: Array) -> tuple[Contacts, Tangents]:
+    """Of the contacts that are meant: those that can all be closed, and the corners that lie at points of touching."""
+    # A corner that two paths share needs no closing, but may be where they touch.
+    shared = (
+        contacts.rigid & contacts.at_corner & contacts.outlines.pliant[[contacts.curve, contacts.target]].any(axis=0)
+    )
+    contacts, play = contacts.only(meant | shared), play[meant | shared]
     outlines, typed, bulges = contacts.outlines, contacts.as_typed, np.flatnonzero(contacts.end == BULGE)
     own, facing = (
         ovals.curvature_radii(outlines.ovals[arcs[bulges]], typed.normals[bulges])
@@ -46,7 +93,7 @@ def tangents_among(contacts: Contacts, play: Array) -> tuple[Contacts, Tangents]
     bends = np.abs(contacts.side[bulges] - own / np.where(outlines.straight[contacts.target[bulges]], np.inf, facing))
     bulges, radii = bulges[bends > _SAME_BEND], own[bends > _SAME_BEND] / bends[bends > _SAME_BEND]
 
-    corners = np.flatnonzero(contacts.end != BULGE)
+    corners = np.flatnonzero(contacts.at_corner)
 
     def near(reaches: Array) -> tuple[Array, Array]:
         bulge, corner = within(typed.places[bulges], reaches, typed.places[corners])

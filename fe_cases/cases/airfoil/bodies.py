@@ -1,7 +1,7 @@
 """A body of a case file, and its contours: one, or one for each element of a file."""
 
-import cmath
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Self
@@ -12,17 +12,21 @@ from pydantic import BeforeValidator, model_validator
 from fe_cases.cases.airfoil.profiles.naca import digits_of, naca
 from fe_cases.cases.airfoil.profiles.repair import section_through
 from fe_cases.cases.airfoil.profiles.trefftz import Trefftz
-from fe_cases.core.arrays import norm
+from fe_cases.core.arrays import norm, to_points
 from fe_cases.core.errors import InputError, place
 from fe_cases.core.model import LENGTH, File, Model, Number, Point, Positive, about
 from fe_cases.core.remarks import Remarks
 from fe_cases.formats.airfoils import read_airfoil
 from fe_cases.geometry import polygons
 from fe_cases.geometry.contours import Contour
-from fe_cases.geometry.curves import Arc
+from fe_cases.geometry.curves import UNMOVED, Arc, Piece, ends_of, mapped_loops
+from fe_cases.geometry.dxf.faces import loops_of
+from fe_cases.geometry.joints import points_in
 from fe_cases.geometry.nearby import SAME_POINT
+from fe_cases.geometry.placement import placement_of
 from fe_cases.geometry.precision import rounding_of
-from fe_cases.geometry.shapes import SHAPES, Shaped, center_of, shape_of, shapes_given
+from fe_cases.geometry.shapes import SHAPES, Shaped, anchor_of, center_of, own_shape, path_of, shapes_given
+from fe_cases.geometry.strands import Strands
 
 _SECTIONS = ("naca", "file", "joukowski", "karman_trefftz")
 _THINNEST = 1e-4  # of c: a thinner Joukowski section has a nose that the mesh cannot follow
@@ -48,7 +52,7 @@ class KarmanTrefftz(Joukowski):
 
 
 class Body(Shaped):
-    """It is scaled, then turned anticlockwise, both about (0, 0), and then moved."""
+    """A section or a shape. A trailing edge stays with its corner as the body is turned."""
 
     naca: Annotated[
         Annotated[str, BeforeValidator(digits_of)] | None, about('Four or five digits, such as "2412".')
@@ -56,9 +60,6 @@ class Body(Shaped):
     file: Annotated[File | None, about("A file with the coordinates of one element or several.")] = None
     joukowski: Annotated[Joukowski | None, about("A Joukowski section.")] = None
     karman_trefftz: Annotated[KarmanTrefftz | None, about("A Karman-Trefftz section.")] = None
-    scale: Annotated[Positive, about("The body is first scaled by this, about (0, 0).", "1")] = 1.0
-    rotate: Annotated[Number, about("Then it is turned anticlockwise about (0, 0).", "degrees")] = 0.0
-    move: Annotated[Point, about("And then it is moved.", LENGTH)] = (0.0, 0.0)
     circulation: Annotated[
         Number | None, about("Clockwise. The default is Kutta's, or 0 with no trailing edge.", "length^2 / time")
     ] = None
@@ -73,16 +74,13 @@ class Body(Shaped):
         return self
 
 
-def factor_of(body: Body) -> complex:
-    return cmath.rect(body.scale, math.radians(body.rotate % 360))
-
-
 def rounding_of_body(body: Body, extent: float) -> float:
     """How far the last decimals of its place and its size may have moved its outline. NaN if they are all exact."""
-    radii = [curve.axes for curve in shape_of(body).curves if isinstance(curve, Arc)] if center_of(body) else []
-    own = np.array(body.polygon or body.rectangle or center_of(body) or ()), np.array(radii)
-    each = [body.scale * rounding_of(numbers, extent / body.scale) for numbers in own]
-    each.append(rounding_of(np.array(body.move), extent))
+    center, scale = center_of(body), max(placement_of(body).scales)
+    radii = [curve.axes for curve in own_shape(body, center).curves if isinstance(curve, Arc)] if center else []
+    own = np.array(body.polygon or body.rectangle or center or points_in(body.outline or ())), np.array(radii)
+    each = [scale * rounding_of(numbers, extent / scale) for numbers in own]
+    each.append(rounding_of(placement_of(body).typed_move, extent))
     return math.nan if np.isnan(each).all() else float(np.nansum(each))
 
 
@@ -94,31 +92,53 @@ def trefftz_of(body: Body) -> Trefftz | None:
 
 def contours_of(body: Body, remarks: Remarks) -> list[tuple[Contour, complex]]:
     """Each contour as seen from a point near it, which keeps its digits however far off it lies, and that point."""
-    own = _from_file(body, remarks) if body.file else [_from_shape(body, remarks)]
-    return [(contour.placed(factor_of(body), 0), factor_of(body) * at + complex(*body.move)) for contour, at in own]
+    placement = placement_of(body)
+    if shapes_given(body):
+        # Its trailing edge is found once it is mirrored, which is how a shape that faces backwards is put right.
+        first, last = replace(placement, rotate=0.0).matrix, replace(placement, mirror=None).turn
+        own = [
+            (_from_shape(body, mapped_loops(loop, first, np.zeros(2)), remarks), at)
+            for loop, at in _loops(body, remarks)
+        ]
+    else:
+        own, last = _from_file(body, remarks) if body.file else [(_from_section(body), 0j)], placement.matrix
+    return [(contour.mapped(last), complex(*placement.points(to_points(np.array(at))))) for contour, at in own]
 
 
-def _from_shape(body: Body, remarks: Remarks) -> tuple[Contour, complex]:
+def _from_section(body: Body) -> Contour:
     if curve := trefftz_of(body):
-        return Contour((curve,), trailing=True), 0
-    if body.naca:
-        contour = naca(body.naca)
-        if (contact := polygons.self_contact(contour.polygon)) is not None:
-            raise InputError(f"NACA {body.naca} crosses itself at {place(contact.round(4))}; take less camber")
-        return contour, 0
-    rounded = body.circle or body.ellipse or body.annulus
-    at = rounded.center if rounded else (body.polygon or body.rectangle or ((0, 0),))[0]
-    curves = shape_of(body, at).curves
-    if len(curves) < 3:  # no flow reaches the bore of a whole ring
-        return Contour(curves[:1]), complex(*at)
+        return Contour((curve,), trailing=True)
+    contour = naca(str(body.naca))
+    if (contact := polygons.self_contact(contour.polygon)) is not None:
+        raise InputError(f"NACA {body.naca} crosses itself at {place(contact.round(4))}; take less camber")
+    return contour
+
+
+def _loops(body: Body, remarks: Remarks) -> list[tuple[Sequence[Piece], complex]]:
+    """The outer ones of a shape, each as seen from a point near it, and that point. No flow reaches a hole."""
+    if not body.dxf:
+        curves, chain = own_shape(body, at := anchor_of(body)).curves, path_of(body)
+        remarks.notes += chain.notes if chain else ()
+        return [(curves[:1] if center_of(body) and len(curves) < 3 else curves, complex(*at))]
+    loops = [loop for loop in loops_of(body.dxf, None, None, remarks) if Strands.of(loop).area > 0]
+    if len(loops) > 1 and body.circulation is not None:
+        raise InputError(f"the drawing has {len(loops)} elements; to give circulations, pick each by dxf.at")
+    loops.sort(key=lambda loop: -Strands.of(loop).area)  # the first sets the chord
+    starts = [ends_of(loop)[0, 0] for loop in loops]
+    return [(mapped_loops(loop, UNMOVED, -at), complex(*at)) for loop, at in zip(loops, starts, strict=True)]
+
+
+def _from_shape(body: Body, curves: tuple[Piece, ...], remarks: Remarks) -> Contour:
     contour = Contour(curves)
+    if center_of(body) and len(curves) == 1:
+        return contour
     corners, _, angles = contour.joints
     last = np.flatnonzero(corners[:, 0] > contour.polygon[:, 0].max() - SAME_POINT * contour.size)
     if len(last) == 1 and angles[last[0]] > _SHARP:
-        return replace(contour, curves=curves[last[0] :] + curves[: last[0]], trailing=True), complex(*at)
+        return replace(contour, curves=curves[last[0] :] + curves[: last[0]], trailing=True)
     if body.circulation is None:
         remarks.notes.append("no single sharp corner lies furthest back, so the circulation is 0 unless it is given")
-    return contour, complex(*at)
+    return contour
 
 
 def _from_file(body: Body, remarks: Remarks) -> list[tuple[Contour, complex]]:

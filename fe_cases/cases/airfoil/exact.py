@@ -9,12 +9,12 @@ flow at the point that becomes the trailing edge.
 import cmath
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from fe_cases.cases.airfoil.bodies import Body, factor_of, trefftz_of
+from fe_cases.cases.airfoil.bodies import Body, trefftz_of
 from fe_cases.cases.airfoil.flows import Flows, far_points, field_arrays, outcome, pushes, weights_of
 from fe_cases.cases.airfoil.problem import Airfoil, section_of
 from fe_cases.cases.airfoil.profiles.trefftz import Trefftz
@@ -24,6 +24,7 @@ from fe_cases.core.arrays import Array, to_complex, to_points
 from fe_cases.core.errors import InputError
 from fe_cases.core.field import Field
 from fe_cases.core.method import Level, Outcome
+from fe_cases.geometry.placement import placement_of
 from fe_cases.geometry.shapes import ellipse_of
 
 _WALL = 2000  # points for the integral of the pressure
@@ -68,14 +69,18 @@ def solve(problem: Airfoil, level: Level, previous: Outcome | None) -> Outcome:
 
 
 def _map_of(bodies: tuple[Body, ...]) -> _Map:
-    body = bodies[0]
+    body, placement = bodies[0], placement_of(bodies[0])
     if len(bodies) == 1 and (curve := trefftz_of(body)):
-        return _Map(factor_of(body), curve.c - curve.center, partial(_trefftz, curve), partial(_to_circle, curve))
+        if placement.scales[0] != placement.scales[1]:
+            raise InputError("the conformal map does not hold for a section that is stretched; use the method fem")
+        curve = replace(curve, center=curve.center.conjugate()) if placement.mirror else curve
+        factor = complex(*placement.matrix[:, 0])
+        return _Map(factor, curve.c - curve.center, partial(_trefftz, curve), partial(_to_circle, curve))
     if len(bodies) > 1 or not (body.circle or body.ellipse):
         raise InputError(
             "the conformal map holds only for one circle, ellipse, joukowski or karman_trefftz body; use the method fem"
         )
-    oval = ellipse_of(body)
+    oval = ellipse_of(body).mapped(placement.matrix, np.zeros(2))
     square = (oval.axes[0] ** 2 - oval.axes[1] ** 2) / 4
 
     def inverse(z: Array) -> tuple[Array, Array]:
@@ -83,7 +88,7 @@ def _map_of(bodies: tuple[Body, ...]) -> _Map:
         t = (z + np.where((z * root.conj()).real < 0, -root, root)) / 2
         return t, 1 / (1 - square / t**2)
 
-    return _Map(factor_of(body) * cmath.rect(1, oval.tilt), sum(oval.axes) / 2, lambda t: t + square / t, inverse)
+    return _Map(cmath.rect(1, oval.tilt), sum(oval.axes) / 2, lambda t: t + square / t, inverse)
 
 
 def _trefftz(curve: Trefftz, t: Array) -> Array:

@@ -8,12 +8,13 @@ from itertools import combinations
 
 import numpy as np
 
-from fe_cases.cases.airfoil.bodies import Body, contours_of, factor_of, rounding_of_body
+from fe_cases.cases.airfoil.bodies import Body, contours_of, rounding_of_body
 from fe_cases.core.arrays import Array, clockwise, norm, to_complex, to_points
 from fe_cases.core.errors import InputError, place
 from fe_cases.core.remarks import Remarks
 from fe_cases.geometry.contours import Contour
 from fe_cases.geometry.curves import XY, Arc
+from fe_cases.geometry.placement import placement_of
 from fe_cases.geometry.precision import SLIGHT, WIDEST_MISS, Precision, rounding_of
 from fe_cases.geometry.shapes import CLEARANCE, Oval, circle_round, ellipse_of
 
@@ -206,8 +207,8 @@ def _warn_of_steep_chords(
         if not body.file or body.circulation is not None:
             continue
         nose, edge = _chord_ends(contour)
-        chord = to_complex(edge - nose)
-        angle, in_file = np.angle([chord, chord / factor_of(body)], deg=True)
+        chords = np.array([edge - nose, (edge - nose) @ placement_of(body).turn])
+        angle, in_file = np.angle(to_complex(chords), deg=True)
         if min(abs(angle), abs(in_file)) > _STEEP[contour is not largest]:
             remarks.warnings.append(
                 f"{name}: the chord, from the nose to the trailing edge, is at {angle:.0f} degrees to the x axis, and "

@@ -32,7 +32,7 @@ class Layout:
 
     def __init__(self, problem: Magnet, drawing: Drawing | None = None) -> None:
         """From the problem's shapes, unless the drawing of a mesh file is given."""
-        drawing = drawing or painted(problem.regions, snap=problem.snap)
+        drawing = drawing or painted(problem.regions, snap=problem.snap, length_unit=problem.length_unit)
         self.problem, self.materials, self.origin = problem, Materials(problem), drawing.origin
         self.precision = drawing.precision
         empty, air = self.materials.empty, self.materials.air

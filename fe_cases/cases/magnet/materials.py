@@ -13,6 +13,7 @@ from fe_cases.cases.magnet.problem import METRES, Magnet
 from fe_cases.cases.magnet.steel import Steel, table_of
 from fe_cases.core.arrays import TINY, Array, clockwise, dot, norm
 from fe_cases.core.constants import MU0
+from fe_cases.geometry.placement import placement_of
 
 _ROUND_OFF = 1e-13  # of the sum of the currents' magnitudes
 
@@ -24,7 +25,7 @@ class Materials:
         regions, self.air = problem.regions, len(problem.regions)
         self.metres = METRES[problem.length_unit]
         self.background = -clockwise(np.array(problem.background))
-        self.remanence = -clockwise(np.array([*(region.remanence for region in regions), (0, 0)]))
+        self.remanence = -clockwise(np.array([*(placement_of(r).turn @ r.remanence for r in regions), (0, 0)]))
         self.currents = np.array([*(region.current for region in regions), 0]) * MU0 / self.metres
         tables = list(dict.fromkeys((region.bh, region.bh_columns) for region in regions if region.bh))
         self.steels = [Steel(table_of(*table)) for table in tables]
