@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 _BINARY = b"AutoCAD Binary DXF"
 _DWG = b"AC10"
 _SUBCLASS = 100  # the group code of a marker
-_MARKERS = {"SPLINE": "AcDbSpline", "LWPOLYLINE": "AcDbPolyline"}
+_MARKERS = {"SPLINE": "AcDbSpline", "LWPOLYLINE": "AcDbPolyline", "ELLIPSE": "AcDbEllipse"}
+_EXTRUSION = (210, 220, 230)
 
 logging.getLogger("ezdxf").addHandler(logging.NullHandler())  # or Python prints its remarks on fonts and handles
 
@@ -49,7 +50,7 @@ def document_of(path: Path) -> "Drawing":
         raise InputError("the file is cut short; copy or save it again")
     document = Drawing.load(_with_markers(tags))
     if (9, "$INSUNITS") not in tags:
-        document.units = 0  # ezdxf gives a file with no header one that says metres
+        document.header["$INSUNITS"] = 0  # ezdxf gives a file with no header one that says metres
     return document
 
 
@@ -69,12 +70,16 @@ def _text_tags(content: bytes, path: Path) -> Iterator[Any]:
 
 
 def _with_markers(tags: Iterable[Any]) -> Iterator[Any]:
-    """Simple exporters leave out the markers of subclasses, without which ezdxf refuses some entities."""
+    """Simple exporters write the newer entities with no markers of subclasses, or in a file with no version.
+
+    ezdxf then looks for some of an entity's tags before its markers and for others after them, so it gets both.
+    """
     from ezdxf.lldxf.tags import group_tags
     from ezdxf.lldxf.types import DXFTag
 
     for entity in group_tags(tags):
-        if (marker := _MARKERS.get(entity[0].value)) and not entity.has_tag(_SUBCLASS):
-            entity.insert(1, DXFTag(_SUBCLASS, "AcDbEntity"))
-            entity.insert(2, DXFTag(_SUBCLASS, marker))
-        yield from entity
+        if marker := _MARKERS.get(entity[0].value):
+            own = [tag for tag in entity[1:] if tag.code < _SUBCLASS or tag.code in _EXTRUSION]
+            yield from (entity[0], *own, DXFTag(_SUBCLASS, "AcDbEntity"), DXFTag(_SUBCLASS, marker), *own)
+        else:
+            yield from entity

@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 
 from fe_cases.core.arrays import TINY, Array, norm
+from fe_cases.geometry import ovals
 from fe_cases.geometry.curves import Piece, ends_of
 from fe_cases.geometry.nearby import merged
 from fe_cases.geometry.strands import Strands
@@ -45,6 +46,11 @@ class Network:
         return np.bincount(self.tips.ravel())
 
     @cached_property
+    def whole(self) -> Array:
+        """Which curves are whole circles or ellipses."""
+        return ovals.is_whole(ovals.rows_of(self.curves))
+
+    @cached_property
     def strands(self) -> Strands:
         return Strands.of(self.curves)
 
@@ -60,10 +66,8 @@ class Network:
         firsts = np.searchsorted(self.strands.owners[order], np.arange(len(self.curves) + 1))
         outermost = order[np.column_stack([firsts[:-1], firsts[1:] - 1])].ravel()
         x = np.tile([-1.0, 1.0], len(self.curves))
-        _, velocity, acceleration = self.strands.at(outermost, x)
-        speed = np.abs(velocity) + TINY
-        heading = -x * velocity / speed
-        return heading.reshape(-1, 2), ((acceleration * heading.conj()).imag / speed / speed).reshape(-1, 2)
+        headings, curvatures = directions(self.strands, outermost, x)
+        return (-x * headings).reshape(-1, 2), (-x * curvatures).reshape(-1, 2)
 
     def only(self, chosen: Sequence[int] | Array) -> Self:
         return type(self)([self.curves[k] for k in chosen], [self.owners[k] for k in chosen], self.tolerance)
@@ -87,6 +91,13 @@ class Network:
         if not misses:
             return self, misses
         return type(self)([self.curves[k] for k in kept], list(kept.values()), self.tolerance), misses
+
+
+def directions(strands: Strands, strand: Array, x: Array) -> tuple[Array, Array]:
+    """The unit tangents at these places, as complex numbers, and the curvatures."""
+    _, velocity, acceleration = strands.at(strand, x)
+    speed = np.abs(velocity) + TINY
+    return velocity / speed, (acceleration * (velocity / speed).conj()).imag / speed / speed
 
 
 def _distance(first: Piece, second: Piece, reach: float) -> float:

@@ -19,6 +19,7 @@ _WHOLE = 1e-5  # of a turn: the rounding of 2 pi to 6.2832
 _NO_TURN = 1e-12  # of a turn: the round-off between two equal angles
 _FLAT_BULGE = 1e-7  # a flatter arc has its centre so far off that round-off moves it by as much as it bulges
 _LEVEL = 1e-4  # of the drawing's size: heights that differ by less are one plane
+_MISSING = (math.nan,) * 3  # ezdxf would put a point that the file lacks at (0, 0)
 _FRAME_VERTEX = 16  # the flag of a polyline's vertex that only steers its spline
 
 
@@ -67,9 +68,9 @@ def _hull(entity: Entity) -> Array:
     source, dxf = entity.source, entity.source.dxf
     match entity.kind:
         case "LINE":
-            points = [dxf.start.xyz, dxf.end.xyz]
+            points = [dxf.get(key, _MISSING) for key in ("start", "end")]
         case "ARC" | "CIRCLE":
-            points = np.array(dxf.center) + np.eye(3, k=-1) * abs(dxf.get("radius", math.nan))
+            points = np.array(dxf.get("center", _MISSING)) + np.eye(3, k=-1) * abs(dxf.get("radius", math.nan))
         case "ELLIPSE":
             minor = dxf.extrusion.normalize().cross(dxf.major_axis) * dxf.ratio
             points = [dxf.center.xyz, (dxf.center + dxf.major_axis).xyz, (dxf.center + minor).xyz]

@@ -27,6 +27,7 @@ _UNITS = {  # by the value of $INSUNITS: the name, and the length in metres
     24: ("US survey miles", 5280 * _SURVEY_FOOT),
 }
 _METRES = dict(_UNITS.values())
+_SPELT = {"in": "inches", "ft": "feet"}
 
 
 def scale_of(code: int, unit: str | None, length_unit: str | None, remarks: Remarks) -> float:
@@ -36,13 +37,14 @@ def scale_of(code: int, unit: str | None, length_unit: str | None, remarks: Rema
         if unit:
             raise InputError("this model has no length_unit to convert to; leave out `unit`, and use `scale`")
         if stated:
-            remarks.notes.append(f"it is drawn in {stated}, and its numbers are taken as they are")
+            remarks.notes.append(f"it is drawn in {_SPELT.get(stated, stated)}, and its numbers are taken as they are")
         return 1.0
+    own = f'the model\'s length_unit, "{length_unit}"'
     if stated is None:
         remarks.notes.append(
-            f"it states no unit that is known, so it is taken to be in {length_unit}; if not, set `unit`"
+            f"it states no unit that is known, so it is taken to be in {own}; if it is not, set `unit`"
         )
         return 1.0
     if stated != length_unit:
-        remarks.notes.append(f"it is drawn in {stated}, and is converted to {length_unit}, the model's length_unit")
+        remarks.notes.append(f"it is drawn in {_SPELT.get(stated, stated)}, and is converted to {own}")
     return _METRES[stated] / _METRES[length_unit]
