@@ -1,7 +1,7 @@
 """Curves made to meet exactly at their joints: trimmed or extended where that will do, and else bent a little."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -16,7 +16,8 @@ _EXACT = 1e-3  # of the tolerance: a miss that is only the round-off of a curve'
 _STEPS = 4  # of Newton's method, which starts a gap away from its answer
 _STEP = 1e-5  # of a parameter, for a central difference
 _FURTHEST = 2  # times the widest gap: how far a joint may slide to where two curves cross
-_WIDE_ARC = 1.2 * math.pi  # the chord of a wider one is too short a lever to turn it by
+_WIDE_ARC = 1.2 * math.pi  # the middle of a wider one moves far when its ends turn
+_NEARLY_WHOLE = 1.8 * math.pi  # the chord of such an arc is too short a lever to turn it by
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ def joined(network: Network, stops: Stops, widest: float) -> tuple[Network, list
     order = np.lexsort((stops.t, stops.curve))
     for number, own in enumerate(np.split(order, np.searchsorted(stops.curve[order], np.arange(1, len(curves))))):
         marks = list(zip(t[own].tolist(), places[own], strict=True))
-        if len(own) and stops.passing[own[0]] and stops.passing[own[-1]]:  # round a whole ellipse
+        if marks and network.whole[number]:
             marks.append((marks[0][0] + 1, marks[0][1]))
         cut = [] if marks else [curves[number]]
         for (start, first), (end, last) in pairwise(marks):
@@ -118,7 +119,9 @@ def _bent(piece: Piece, ends: Array, exact: float) -> list[Piece]:
         return [Segment(xy(ends[0]), xy(ends[1]))]
     if isinstance(piece, Smooth):
         return [piece.with_ends(*ends)]
-    if abs(piece.end - piece.start) > _WIDE_ARC:
+    if (ends[0] == ends[1]).all():
+        return [replace(piece, center=xy(piece.center + misses[0]))]
+    if abs(piece.end - piece.start) > _NEARLY_WHOLE:
         middle = piece.at(np.array(0.5)) + misses.mean(axis=0)
         halves = (piece.between(0, 0.5), [ends[0], middle]), (piece.between(0.5, 1), [middle, ends[1]])
         return [arc for half, own in halves for arc in _bent(half, np.array(own), exact)]
