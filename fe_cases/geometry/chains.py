@@ -26,8 +26,8 @@ def spans_between(curves: Sequence[Curve], stops: Sequence[Array]) -> tuple[Edge
     return spans, which, starts, widths
 
 
-def gentle_pieces(edges: Edges, bent: Array) -> tuple[Edges, Array, Array]:
-    """The edges cut until each piece is nearly straight. For each: its edge, and the shares of that at its ends."""
+def gentle_pieces(edges: Edges, bent: Array) -> tuple[Edges, Array]:
+    """The edges cut until each piece is nearly straight, and the edge that each piece is part of."""
     counts = np.where(bent, _FIRST_PIECES, 1)
     owners, number = repeated(counts)
     starts, widths = number / counts[owners], 1 / counts[owners]
@@ -46,12 +46,12 @@ def gentle_pieces(edges: Edges, bent: Array) -> tuple[Edges, Array, Array]:
         added = len(owners) + np.arange(len(tried))
         owners, starts = np.r_[owners, owners[tried]], np.r_[starts, starts[tried] + widths[tried]]
         widths, tried = np.r_[widths, widths[tried]], np.r_[tried, added]
-    return pieces, owners, np.column_stack([starts, starts + widths])
+    return pieces, owners
 
 
 def winding_of(edges: Edges, bent: Array, weights: Array) -> Callable[[Array], Array]:
     """The function of points that rises by an edge's weight from its right to its left, and is 0 far away."""
-    pieces, owners, _ = gentle_pieces(edges, bent)
+    pieces, owners = gentle_pieces(edges, bent)
     tips = pieces(np.arange(len(owners)), np.array([[0.0, 1.0]])).reshape(-1, 2)
     # Two curves meet only to round-off. A ray along an axis of symmetry would slip out through that gap.
     tips = tips[merged(tips, SAME_POINT * np.ptp(tips, axis=0).max())] if bent.any() else tips

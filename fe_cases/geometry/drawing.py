@@ -55,7 +55,7 @@ def onto_curves(
     if not (len(points) and len(curves)):
         return points - origin
     spans, which, _, _ = spans_between(curves, [curve.knots for curve in curves])
-    pieces, owners, _ = gentle_pieces(spans, np.array([not curve.straight for curve in curves])[which])
+    pieces, owners = gentle_pieces(spans, np.array([not curve.straight for curve in curves])[which])
     ends = np.array([curve.at(np.array([0.0, 1.0])) for curve in curves])
     corners = ends[norm(ends[:, 1] - ends[:, 0]) > precision.tolerance].reshape(-1, 2)  # a closed curve has none
     return precision.onto(points, origin, corners, pieces, len(owners), generous)

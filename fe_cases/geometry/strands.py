@@ -8,13 +8,16 @@ from typing import Self
 import numpy as np
 from numpy.polynomial.legendre import leggauss
 
-from fe_cases.core.arrays import TINY, Array, norm, to_complex, to_points
+from fe_cases.core.arrays import TINY, Array, norm, to_complex
 from fe_cases.geometry import polygons
-from fe_cases.geometry.chains import gentle_pieces, spans_between
+from fe_cases.geometry.chains import spans_between
 from fe_cases.geometry.curves import ENDS, Piece, Smooth, ends_of, powers
 from fe_cases.geometry.fitting import NODES, TERMS, series_through
 from fe_cases.geometry.nearby import SAME_POINT, distance_to_segment, merged, within
 
+_EVEN = 0.21  # the most that the velocity along a strand differs from its mean, over that: a circle has 16
+_NOISE = 1e-12  # of the coordinates: the round-off in that velocity
+_MOST_HALVINGS = 30  # a sharper bend is a corner
 _FOOT_STEPS = 5  # of Newton's method for the nearest place, from that on the chord
 _BULGE_MARGIN = 1.1  # on the greatest distance from the chord that the nodes show
 _LEAST_SLOPE = 0.3  # of Newton's method, over that of Gauss's: keeps the steps short near a centre of curvature
@@ -130,9 +133,20 @@ class Strands:
 
 def _bent_strands(curves: Sequence[Piece]) -> tuple[Array, ...]:
     stops = [curve.stops(curve.breaks) if isinstance(curve, Smooth) else curve.knots for curve in curves]
-    spans, which, starts, widths = spans_between(curves, stops)
-    pieces, span, shares = gentle_pieces(spans, np.ones(len(which), bool))
-    points = pieces(np.arange(len(span)), np.r_[ENDS, (1 + NODES) / 2][None])
-    tips, values = points[:, :2], to_complex(points[:, 2:])
-    bulges = _BULGE_MARGIN * distance_to_segment(to_points(values), tips[:, :1], tips[:, 1:]).max(axis=1) + TINY
-    return which[span], starts[span, None] + shares * widths[span, None], series_through(values), tips, bulges
+    edges, which, starts, widths = spans_between(curves, stops)
+    span, shares, done = np.arange(len(which)), np.tile(ENDS, (len(which), 1)), []
+    for halving in range(_MOST_HALVINGS + 1):
+        points = edges(span, shares[:, :1] + np.diff(shares) * np.r_[ENDS, (1 + NODES) / 2])
+        tips, values = points[:, :2], to_complex(points[:, 2:])
+        series, chords = series_through(values), np.diff(to_complex(tips))
+        velocities = 2 * (series[:, 1:] * np.arange(1, TERMS)) @ powers(NODES, series[:, 1:]).T
+        uneven = np.abs(velocities - chords).max(axis=1) - _EVEN * np.abs(chords[:, 0])
+        good = (uneven <= _NOISE * np.abs(values).max(axis=1)) | (halving == _MOST_HALVINGS)
+        bulges = _BULGE_MARGIN * distance_to_segment(points, tips[:, :1], tips[:, 1:]).max(axis=1) + TINY
+        rows = which[span], starts[span, None] + shares * widths[span, None], series, tips, bulges
+        done.append([each[good] for each in rows])
+        if good.all():
+            break
+        span, (low, high) = np.tile(span[~good], 2), shares[~good].T
+        shares = np.column_stack([np.r_[low, (low + high) / 2], np.r_[(low + high) / 2, high]])
+    return tuple(map(np.concatenate, zip(*done, strict=True)))
