@@ -1,4 +1,4 @@
-"""Redraw the manual's picture of each case, small. scripts/benchmark.py draws speed.png."""
+"""Redraw the manual's picture of each case, and of a model, small. scripts/benchmark.py draws speed.png."""
 
 import argparse
 import tempfile
@@ -16,13 +16,16 @@ FIGURES = {
     "magnet": "field",
     "cavity": "psi",
     "channel": "profiles",
+    "model": "model",
 }
+MODEL = "magnet-motor"  # the example that is drawn unsolved
 WIDTH = 900
 
 
 def draw(case: str, folder: Path) -> None:
     with tempfile.TemporaryDirectory() as scratch:
-        fe_cases.solve(fe_cases.load(case)).save(scratch)
+        study = fe_cases.preview(fe_cases.load(MODEL)) if case == "model" else fe_cases.solve(fe_cases.load(case))
+        study.save(scratch)
         picture = Image.open(Path(scratch) / f"{FIGURES[case]}.png").convert("RGB")
     picture.thumbnail((WIDTH, 2 * WIDTH // 3), Image.Resampling.LANCZOS)
     picture.quantize(128, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(

@@ -60,7 +60,13 @@ def test_a_complex_petsc_is_named(cli, tmp_path):
     assert "complex128" in done.stderr and "real_" in done.stderr
 
 
-@pytest.mark.parametrize("example", titles())
+def test_the_motor_has_its_torque():
+    """NGSolve at degree 8 gives -93.23527. One fixed mesh, since refining it takes too long here."""
+    result = fe_cases.solve(fe_cases.load("magnet-motor", {"fem": {"size": 20, "degree": 3, "layers": 2}}))
+    assert result["torque.rotor"].value == pytest.approx(-93.23527, rel=1e-3)
+
+
+@pytest.mark.parametrize("example", sorted(set(titles()) - {"magnet-motor"}))
 def test_every_example_solves(example):
     result = fe_cases.solve(fe_cases.load(example), tolerance=1e-2)
     assert result.converged
