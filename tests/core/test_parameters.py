@@ -11,17 +11,23 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fe_cases
+from fe_cases.core.expression import expression
 from fe_cases.examples import titles
 
 WALL = [{"on": "all", "value": 0}]
 ROW = {
     "parameters": {"wide": "2 * unit", "unit": 1, "discs": 3},
     "regions": [
-        {"name": "unit", "circle": {"radius": "unit + n/2"}, "source": "wide", "repeat": {"count": "discs", "move": [6, 0]}},
+        {
+            "name": "unit",
+            "circle": {"radius": "unit + n/2"},
+            "source": "wide",
+            "repeat": {"count": "discs", "move": [6, 0]},
+        },
         {"circle": {"center": [0, 6], "radius": "unit"}, "source": "wide * (r > 0)"},
     ],
     "boundaries": WALL,
-}  # fmt: skip
+}
 
 
 def disc(region=None, **keys):
@@ -51,7 +57,8 @@ def test_every_number_of_every_case_may_be_a_parameter(example):
 
 def test_a_pattern_is_solved_changed_saved_and_loaded_as_typed(covers, tmp_path):
     problem = fe_cases.Poisson(**ROW)
-    for changes, radii, source in (({}, [1, 1.5, 2, 1], 2), ({"parameters.unit": 0.5, "parameters.DISCS": 2}, [0.5, 1, 0.5], 1)):  # fmt: skip
+    smaller = {"parameters.unit": 0.5, "parameters.DISCS": 2}
+    for changes, radii, source in (({}, [1, 1.5, 2, 1], 2), (smaller, [0.5, 1, 0.5], 1)):
         result = fe_cases.solve(problem.replace(changes), tolerance=1e-4)
         covers(result["integral"], source * math.pi / 8 * sum(radius**4 for radius in radii), 1e-2)
     (tmp_path / "result.json").write_text(json.dumps(result.to_dict()))
@@ -96,8 +103,6 @@ def test_slits_and_bodies_repeat():
     ],
 )
 def test_names_in_a_formula(parameters, text, value):
-    from fe_cases.core.expression import expression
-
     source = disc({"source": text}, parameters=parameters).regions[0].source
     assert expression(source, "x", "y")(x=3, y=4) == pytest.approx(value)
 
@@ -142,7 +147,7 @@ def test_refusals(parameters, region, says):
 
 def test_copies_are_limited():
     many = {"circle": {"radius": 1}, "repeat": {"count": 600, "move": [3, 0]}}
-    with pytest.raises(fe_cases.InputError, match="regions.1.repeat: .* 1,000 regions"):
+    with pytest.raises(fe_cases.InputError, match=r"regions.1.repeat: .* 1,000 regions"):
         fe_cases.Poisson(regions=[many, many], boundaries=WALL)
     with pytest.raises(fe_cases.InputError, match="200,000 numbers"):
         disc({"circle": None, "polygon": [[0, 0]] * 1000, "repeat": many["repeat"]})

@@ -56,8 +56,11 @@ def test_a_computed_probe_is_not_moved_as_a_typed_one_is():
     problem = fe_cases.Poisson(
         regions=[{"polygon": lower}, {"polygon": upper, "coefficient": 3}],
         boundaries=[{"on": "all", "value": "max(x + y - 1, 0) / 3 + min(x + y - 1, 0)"}],
-        probe_lines=[{"line": [[0.25, 0.5], [0.75, 0.5]], "count": 3}, {"line": [[0.375, 0], [0.375, 0.8], [0.8242, 0.8]], "count": 3}],
-    )  # fmt: skip
+        probe_lines=[
+            {"line": [[0.25, 0.5], [0.75, 0.5]], "count": 3},
+            {"line": [[0.375, 0], [0.375, 0.8], [0.8242, 0.8]], "count": 3},
+        ],
+    )
     result = fe_cases.solve(problem, tolerance=1e-4)
     agrees(result.tables["line_0"], "gradient_normal", np.array([1, np.nan, 1 / 3]))
     agrees(result.tables["line_0"], "value", np.array([-0.25, 0, 0.25 / 3]))
@@ -68,7 +71,7 @@ def test_a_computed_probe_is_not_moved_as_a_typed_one_is():
 
 @pytest.mark.parametrize("method", ["fem", "fd", "exact"])
 def test_the_field_round_an_iron_rod(method):
-    """In a background B along x, the radial field outside is B (1 + s / r^2) cos(theta), with s = (mu - 1) / (mu + 1)."""
+    """In 1 T along x, the radial field outside is (1 + s / r^2) cos(theta), with s = (mu - 1) / (mu + 1)."""
     problem = fe_cases.Magnet(
         regions=[{"circle": {"radius": 1}, "permeability": 3}],
         background=[1, 0],
