@@ -18,7 +18,7 @@ _BINARY = b"AutoCAD Binary DXF"
 _DWG = b"AC10"
 _SUBCLASS = 100  # the group code of a marker
 _MARKERS = {"SPLINE": "AcDbSpline", "LWPOLYLINE": "AcDbPolyline", "ELLIPSE": "AcDbEllipse"}
-_EXTRUSION = (210, 220, 230)
+_NEEDED = {*range(_SUBCLASS), 210, 220, 230, 330}  # the group codes of geometry, layer, extrusion and owner
 
 logging.getLogger("ezdxf").addHandler(logging.NullHandler())  # or Python prints its remarks on fonts and handles
 
@@ -79,7 +79,7 @@ def _with_markers(tags: Iterable[Any]) -> Iterator[Any]:
 
     for entity in group_tags(tags):
         if marker := _MARKERS.get(entity[0].value):
-            own = [tag for tag in entity[1:] if tag.code < _SUBCLASS or tag.code in _EXTRUSION]
+            own = [tag for tag in entity[1:] if tag.code in _NEEDED]
             yield from (entity[0], *own, DXFTag(_SUBCLASS, "AcDbEntity"), DXFTag(_SUBCLASS, marker), *own)
         else:
             yield from entity

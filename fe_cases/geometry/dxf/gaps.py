@@ -50,12 +50,11 @@ def stops_of(network: Network, widest: float, round_off: float) -> Stops:
     points = np.r_[network.points, _crossings(network, widest)]
     open_ = np.flatnonzero(~network.whole)  # the start of a whole ellipse is no end
     ended, tip = np.repeat(open_, 2), network.tips[open_].ravel()
-    degrees = np.bincount(tip, minlength=len(points))
-    chains = _chains(len(network.curves), ended, tip, degrees)
+    degrees, chains = np.bincount(tip, minlength=len(points)), network.chains
     own_chains: list[set[int]] = [set() for _ in points]
     for node, chain in zip(tip.tolist(), chains[ended].tolist(), strict=True):
         own_chains[node].add(chain)
-    short = network.tips[~network.whole & (network.lengths <= _SHORT * widest)]
+    short = network.tips[~network.whole & (network.lengths <= (longest := _SHORT * widest))]
     details = components(len(points), *short.T)
     near = _contacts(network, points, degrees, widest, round_off)
     point, curve, inside = near.point, near.curve, near.from_ends.min(axis=1) > round_off
@@ -73,12 +72,15 @@ def stops_of(network: Network, widest: float, round_off: float) -> Stops:
     a, b = (each[(a < b) & real[a] & real[b]] for each in (a, b))
     apart = np.array([not own_chains[i] & own_chains[j] for i, j in zip(a, b, strict=True)], bool)
     gaps = norm(points[a] - points[b])
-    linked = (gaps <= round_off) | ((details[a] != details[b]) & (loose[a] | loose[b] | apart))
+    # The two ends of a long row of short sides are no detail, though those sides link them.
+    far = loose & np.isin(np.arange(len(points)), tip[np.bincount(chains, network.lengths)[chains[ended]] > longest])
+    distinct = (details[a] != details[b]) | (far[a] & far[b])
+    linked = (gaps <= round_off) | (distinct & (loose[a] | loose[b] | apart))
     joints = _joints(a[linked], b[linked], gaps[linked] / round_off, pinned)
 
     # A curve is cut at a joint that it passes, unless it ends there anyway.
     nearby = components(len(points), np.r_[joints, details], np.tile(np.arange(len(points)), 2))
-    ending = ((nearby[network.tips[curve]] == nearby[point, None]) & (near.from_ends <= _SHORT * widest)).any(axis=1)
+    ending = ((nearby[network.tips[curve]] == nearby[point, None]) & (near.from_ends <= longest)).any(axis=1)
     foreign = np.array([chain not in own_chains[node] for node, chain in zip(point, chains[curve], strict=True)], bool)
     free = ~np.isin(joints[point], joints[pinned]) & (loose[point] | (foreign & ~near.in_cusp))
     cuts = np.flatnonzero(real[point] & inside & ~ending & ((near.distance <= round_off) | free))
@@ -132,12 +134,6 @@ def _contacts(network: Network, points: Array, degrees: Array, widest: float, ro
     across = np.abs(turn.imag) > PARALLEL
     in_cusp = ~across & (np.abs(2 * parting * distances - turn.imag**2) < 2 * parting * round_off)
     return _Contacts(point, curve, t, distances, along, across, in_cusp)
-
-
-def _chains(count: int, curve: Array, tip: Array, degrees: Array) -> Array:
-    """For each curve, the first of those that follow on from it with no branch. `curve` ends at the node `tip`."""
-    plain = np.flatnonzero(degrees[tip] == 2)
-    return components(count, *curve[plain[np.argsort(tip[plain])]].reshape(-1, 2).T)
 
 
 def _joints(a: Array, b: Array, gaps: Array, pinned: Array) -> Array:

@@ -38,7 +38,8 @@ def joined(network: Network, stops: Stops, widest: float) -> tuple[Network, list
         point = drawn[0]
         if (width := float(norm(drawn - drawn[:, None]).max())) > _EXACT * network.tolerance:
             members = [curves[k] for k in stops.curve[own]]
-            point = _meeting(members, t[own], drawn.mean(axis=0), widest)
+            fixed = np.array([isinstance(curve, Smooth) for curve in members]) & ~stops.passing[own]  # cannot extend
+            point = _meeting(members, t[own], (drawn[fixed] if fixed.any() else drawn).mean(axis=0), widest)
             t[own] = [_foot(curve, start, point) for curve, start in zip(members, t[own], strict=True)]
             firm = drawn[~stops.loose[own]]
             gaps.append(Gap(width, point, bool(norm(firm - firm[:, None]).max(initial=0.0) < width / 2)))
@@ -111,12 +112,10 @@ def _foot(curve: Piece, t: float, point: Array) -> float:
 
 def _bent(piece: Piece, ends: Array, exact: float) -> list[Piece]:
     """With these ends, which it nearly has. An arc is turned and scaled, so that it stays one."""
-    if isinstance(piece, Segment):
+    if isinstance(piece, Segment) or piece.start == piece.end:
         return [Segment(xy(ends[0]), xy(ends[1]))]
     if norm(misses := ends - (drawn := piece.at(ENDS))).max() <= exact:
         return [piece]
-    if not (drawn[0] != drawn[1]).any() and (ends[0] != ends[1]).any():
-        return [Segment(xy(ends[0]), xy(ends[1]))]
     if isinstance(piece, Smooth):
         return [piece.with_ends(*ends)]
     if (ends[0] == ends[1]).all():

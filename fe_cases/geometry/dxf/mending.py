@@ -36,8 +36,11 @@ def mended(strokes: Sequence[Sequence[Piece]], snap: float | None, remarks: Rema
 
     network, twins = network.without_twins(tolerance)
     network, gaps = joined(network, stops_of(network, widest, round_off), widest)
-    if not network.curves:
-        raise InputError(f"nothing is left of it once gaps of {widest:.2g} are closed; set a smaller snap")
+    if not (network.curves and network.lengths.sum() > widest):
+        raise InputError(
+            f"nothing is left of it once gaps of {widest:.2g} are closed; set a smaller snap, or delete what lies far "
+            "off the part"
+        )
     network, overlaps = network.without_twins(widest)
     network = with_sound_cusps(network, widest)
     # What is still to be cut crosses at a fine feature, or where a spline leaves a joint along another curve.

@@ -10,7 +10,7 @@ import numpy as np
 from fe_cases.core.arrays import TINY, Array, norm
 from fe_cases.geometry import ovals
 from fe_cases.geometry.curves import Piece, ends_of
-from fe_cases.geometry.nearby import merged
+from fe_cases.geometry.nearby import components, merged
 from fe_cases.geometry.strands import Strands
 
 _SAMPLES = np.array([0.25, 0.5, 0.75])
@@ -44,6 +44,13 @@ class Network:
     def degrees(self) -> Array:
         """How many ends meet at each node."""
         return np.bincount(self.tips.ravel())
+
+    @cached_property
+    def chains(self) -> Array:
+        """For each curve, the first of those that follow on from it with no branch."""
+        tips = self.tips.ravel()
+        plain = np.flatnonzero(self.degrees[tips] == 2)
+        return components(len(self.curves), *(plain[np.argsort(tips[plain])] // 2).reshape(-1, 2).T)
 
     @cached_property
     def whole(self) -> Array:

@@ -9,6 +9,8 @@ from fe_cases.core.errors import InputError, place
 from fe_cases.core.remarks import Remarks
 from fe_cases.geometry.curves import Piece
 from fe_cases.geometry.dxf.cells import Cells
+from fe_cases.geometry.dxf.network import Network
+from fe_cases.geometry.nearby import distance_to_segment
 
 _CLEAR = 0.25  # of a stray line's length: with this much room round its loose end, it was not meant to reach anything
 _TRIED = 200  # loose ends, among which the narrowest gap is looked for
@@ -52,7 +54,7 @@ def face_at(cells: Cells, at: Array, layers: Sequence[str], remarks: Remarks) ->
     if face < 0:
         low, high = (pick(network.strands.tips, axis=(0, 1)) for pick in (np.min, np.max))
         cause = f"the point at = {place(at)} lies in no closed face"
-        if ((at > low) & (at < high)).all() and (gap := _narrowest_gap(cells, idle, layers)):
+        if ((at > low) & (at < high)).all() and (gap := _narrowest_gap(cells.network, idle, layers)):
             raise InputError(f"{cause}, and {gap}")
         raise InputError(f"{cause}; move it into one, between {place(low)} and {place(high)} in the model's units")
     _check_closed(cells, idle, layers, remarks)
@@ -61,7 +63,7 @@ def face_at(cells: Cells, at: Array, layers: Sequence[str], remarks: Remarks) ->
 
 def _check_closed(cells: Cells, idle: Array, layers: Sequence[str], remarks: Remarks) -> None:
     """Refuse these curves, which bound no face, if they look meant to."""
-    if gap := _narrowest_gap(cells, idle, layers):
+    if gap := _narrowest_gap(cells.network, idle, layers):
         raise InputError(gap)
     if len(idle):
         longest = idle[[cells.network.lengths[idle].argmax()]]
@@ -71,30 +73,33 @@ def _check_closed(cells: Cells, idle: Array, layers: Sequence[str], remarks: Rem
         )
 
 
-def _narrowest_gap(cells: Cells, idle: Array, layers: Sequence[str]) -> str:
+def _narrowest_gap(network: Network, idle: Array, layers: Sequence[str]) -> str:
     """What to say of it. Empty if each loose end is only that of an overshoot or of a stray line."""
-    network, found = cells.network, []
-    strands, degrees = network.strands, network.degrees[network.tips]
+    found, degrees = [], network.degrees[network.tips]
     rows, ends = np.nonzero(degrees[idle] == 1)
     for curve, end in zip(idle[rows], ends, strict=True):
         tip, root = network.tips[curve, end], network.tips[curve, 1 - end]
-        point, length = network.points[tip], network.lengths[curve]
-        stray = degrees[curve, 1 - end] > 2 or (degrees[curve, 1 - end] == 1 and network.curves[curve].straight)
-        others = np.flatnonzero(~(network.tips == root).any(axis=1)[strands.owners])
-        z = np.full(len(others), complex(*point))
-        width = np.abs(strands.at(others, strands.nearest(others, z))[0] - z).min(initial=np.inf)
-        loose = np.setdiff1d(np.flatnonzero(network.degrees == 1), [tip, root] if stray else [tip])
-        width = min(width, norm(network.points[loose] - point).min(initial=np.inf))
-        if not stray or width < _CLEAR * length:
-            found.append((width, point, layers[min(network.owners[curve])]))
+        stray = network.degrees[root] > 2 or (network.degrees[root] == 1 and network.curves[curve].straight)
+        width = _room(network, curve, tip)
+        if not stray or width < _CLEAR * network.lengths[curve]:
+            found.append((width, network.points[tip], layers[min(network.owners[curve])]))
         if len(found) >= _TRIED:
             break
     if not found:
         return ""
     width, point, layer = min(found, key=lambda gap: gap[0])
-    if not np.isfinite(width):
-        return f"a curve on layer {layer!r:.80} is open at {place(point)}; close it, or leave it out with `layer`"
     return (
         f"an outline is not closed: a curve on layer {layer!r:.80} ends at {place(point)}, with a gap of {width:.2g}; "
-        f"close it in the drawing or with snap = {_TO_SPARE * width:.2g}, or leave the curve out with `layer`"
+        f"close it in the drawing or with snap = {_TO_SPARE * width:.2g}, or leave it out with `layer` or `at`"
     )
+
+
+def _room(network: Network, curve: int, tip: int) -> float:
+    """From a loose end to the far end of its own chain, or to any other chain."""
+    strands, point, own = network.strands, network.points[tip], network.chains == network.chains[curve]
+    nodes = network.tips[own].ravel()
+    room = norm(network.points[nodes[(network.degrees[nodes] != 2) & (nodes != tip)]] - point).min()
+    from_chords = np.where(own[strands.owners], np.inf, distance_to_segment(point, *strands.tips.swapaxes(0, 1)))
+    near = np.flatnonzero(from_chords - strands.bulges <= (from_chords + strands.bulges).min(initial=room))
+    z = np.full(len(near), complex(*point))
+    return float(np.abs(strands.at(near, strands.nearest(near, z))[0] - z).min(initial=room))

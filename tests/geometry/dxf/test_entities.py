@@ -4,6 +4,7 @@ from math import pi, sqrt, tan
 
 import numpy as np
 import pytest
+from ezdxf.xclip import XClip
 from pytest import approx
 
 from fe_cases import InputError
@@ -170,3 +171,15 @@ def test_units(sheet):
     assert sheet.area(length_unit="mm", unit="cm") == approx(200)
     with pytest.raises(InputError, match="no length_unit"):
         sheet.loops(unit="cm")
+
+
+def test_entities_that_are_not_plane_curves(sheet):
+    sheet.box(0, 0, 4, 4, const_width=0.1)
+    sheet.box(1, 1, 2, 2, invisible=1)
+    sheet.space.add_polyface().append_face([(0, 0, 0), (1, 0, 0), (1, 1, 0)])
+    sheet.document.blocks.new("view").add_circle((3, 3), 0.5)
+    XClip(sheet.space.add_blockref("view", (0, 0))).set_block_clipping_path([(0, 0), (3, 3)])
+    sheet.space.add_point((0, 0))
+    sheet.path.write_text(sheet.save().path.read_text().replace("\nPOINT\n", "\nAEC_WALL\n"))
+    assert sheet.area() == approx(16) and "invisible" in sheet.notes
+    assert all(word in sheet.warnings for word in ("widths", "1 POLYLINE", "clipped", "1 AEC_WALL"))

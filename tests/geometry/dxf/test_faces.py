@@ -99,6 +99,13 @@ def test_a_real_gap_is_refused_with_its_place(sheet):
     assert sheet.area(snap=0.011) == approx(100) and "small gap" in sheet.notes
 
 
+@pytest.mark.parametrize("halves", [[(0, 2 * pi - 0.04)], [(0, pi - 0.04), (pi, 2 * pi + 0.04)]])
+def test_a_gap_may_be_wider_than_the_sides_beside_it(sheet, halves):
+    for angles in (np.linspace(*half, 300) for half in halves):
+        sheet.space.add_lwpolyline(np.c_[np.cos(angles), np.sin(angles)])
+    assert sheet.area(snap=0.05) == approx(pi, rel=1e-3)
+
+
 def test_snap_0_closes_nothing(sheet):
     sheet.lines((0, 0), (1, 0), (1, 1), (0, 1e-6))
     with pytest.raises(InputError, match="gap of 1e-06"):
@@ -114,6 +121,15 @@ def test_a_divider_that_falls_short_is_refused_and_an_overshoot_is_not(sheet):
         sheet.loops(at=(2, 1))
     sheet.space.delete_entity(sheet.space[-1])
     assert sheet.save().area() == approx(16) and "bound no face" in sheet.warnings
+
+
+def test_a_chord_that_falls_short_of_its_circle_is_refused(sheet):
+    sheet.space.add_circle((0, 0), 1)
+    sheet.lines((0, -1), (0, 0.99))
+    with pytest.raises(InputError, match=r"gap of 0\.01;"):
+        sheet.loops(at=(0.5, 0))
+    with pytest.raises(InputError, match="nothing is left"):
+        sheet.loops(snap=10)
 
 
 def test_fine_features_are_kept(sheet):
@@ -153,3 +169,22 @@ def test_outlines_on_two_layers_are_joined_with_a_warning(sheet):
     assert len(set(upper) & {curve.reversed() for curve in lower}) == 1
     assert "are joined; if a gap or a layer is meant" in sheet.warnings
     assert sheet.area(others=both, layer="a") == approx(1.5, rel=1e-12)
+
+
+def test_every_face_of_a_noisy_drawing_is_meshed(sheet):
+    """All that the source makes in the faces leaves through their outline."""
+    points = panel(sheet, np.random.default_rng(1), 1e-6)
+    sheet.save()
+    regions = [{"dxf": {"file": sheet.path, "at": at}, "source": n} for n, at in enumerate(points)]
+    problem = fe_cases.Poisson(regions=regions, boundaries=[{"on": "all", "value": 0, "name": "rim"}])
+    flux = fe_cases.solve(problem, tolerance=1e-3)["flux.rim"].value
+    assert abs(flux) == approx(sum(n * area for n, area in enumerate(FACES.values())), rel=1e-5)
+
+
+def test_torsion_of_an_ellipse_drawn_as_a_spline_and_an_arc(sheet, covers):
+    weights, points = [1, sqrt(0.5), 1, sqrt(0.5), 1], [(2, 0), (2, 1), (0, 1), (-2, 1), (-2, 0)]
+    sheet.space.add_rational_spline(points, weights, 2, [0, 0, 0, 1, 1, 2, 2, 2])
+    sheet.space.add_ellipse((0, 0), (2, 0), 0.5, pi + 2e-5, 2 * pi + 3e-5)
+    bar = {"dxf": {"file": sheet.save().path}, "source": 1}
+    result = fe_cases.solve(fe_cases.Poisson(regions=[bar], boundaries=[{"on": "all", "value": 0}]), tolerance=1e-8)
+    covers(result["integral"], 2 * pi / 5, 2e-8)

@@ -1,14 +1,17 @@
 """Files as other programs write them, damaged ones, and the limits."""
 
+import json
 from math import pi
 
 import numpy as np
 import pytest
 from pytest import approx
 
+import fe_cases
 from fe_cases import InputError
 from fe_cases.core import limits
 from fe_cases.geometry.dxf import faces
+from fe_cases.studies.sweep.journal import fingerprint
 
 
 def bare(*entities):
@@ -127,3 +130,16 @@ def test_a_drawing_is_read_once_until_it_is_edited(sheet, monkeypatch):
     assert [sheet.area(at=(x, 0)) for x in (-0.5, 0.5)] == approx([pi / 2, pi / 2]) and len(reads) == 1
     circle.dxf.radius = 9
     assert sheet.save().area(at=(0.5, 0)) == approx(81 * pi) and len(reads) == 2
+
+
+def test_a_sweep_notices_an_edit_and_a_result_outlives_its_drawing(sheet, tmp_path):
+    circle = sheet.space.add_circle((0, 0), 1)
+    disc = fe_cases.Poisson(regions=[{"dxf": {"file": sheet.save().path}}], boundaries=[{"on": "all", "value": 1}])
+    before, result = fingerprint(disc, "fem", 1e-4), fe_cases.solve(disc)
+    circle.dxf.radius = 2
+    sheet.save()
+    assert fingerprint(disc, "fem", 1e-4) != before
+    assert fe_cases.solve(disc)["integral"].value == approx(4 * pi)
+    (tmp_path / "result.json").write_text(json.dumps(result.to_dict()))
+    sheet.path.unlink()
+    assert fe_cases.load_result(tmp_path)["integral"].value == approx(pi)
