@@ -11,6 +11,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator
 
 from fe_cases.core import limits
+from fe_cases.core.arrays import EPSILON
 from fe_cases.core.errors import InputError
 from fe_cases.core.expression import Expression, expression, is_reserved
 from fe_cases.core.model import Number
@@ -19,7 +20,7 @@ COPY_NUMBER = "n"  # in an entry that is repeated
 
 _MOST = 1_000  # parameters
 _NAME = re.compile(r"(?<![\w.])[A-Za-z_]\w*", re.ASCII)  # and not the exponent of a number, as in 1.e3
-_WHOLE = 1e-12  # relative: a number this near to a whole one misses it by round-off, as 0.3 / 0.1 does
+_SHORT, _ROUND_OFF = 12, 4 * EPSILON  # a value this near to a number of so many digits is that number
 
 
 class _Values(dict[str, float]):
@@ -54,12 +55,14 @@ class Scope:
         if not abs(value) <= limits.NUMBER:
             given = ", ".join(f"{name} = {number:g}" for name, number in self._known(source).items())
             raise InputError(f"the expression {source!r:.60} has no finite value" + f" with {given}" * bool(given))
-        return value
+        # So that 0.1 + 0.2 is the same place as a 0.3 that is typed elsewhere.
+        short = float(f"{value:.{_SHORT}g}")
+        return short if abs(short - value) <= _ROUND_OFF * abs(value) else value
 
     def whole_number(self, source: str) -> int:
         value = self.number(source)
-        if abs(value - round(value)) > _WHOLE * abs(value):
-            raise InputError(f"should be a whole number, and {source!r:.60} is {value:.13g}; round() makes it one")
+        if not value.is_integer():
+            raise InputError(f"should be a whole number, and {source!r:.60} is {value!r}; round() makes it one")
         return round(value)
 
     def formula(self, source: str, variables: tuple[str, ...]) -> float | str:

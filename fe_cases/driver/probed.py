@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import TYPE_CHECKING, Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -134,7 +134,7 @@ def _by_line(problem: Probed, warnings: Iterable[str]) -> tuple[str, ...]:
     owners = [""] * len(problem.probes) + [
         key for key, (_, line) in _wanted(problem).items() for _ in range(line.count)
     ]
-    alike: dict[Any, list[str]] = {}
+    alike: dict[str | int, list[str]] = {}
     for number, warning in enumerate(warnings):
         key = owners[int(found[1])] if (found := _PROBE.match(warning)) else ""
         warning = _PROBE.sub(key, warning) if key else warning

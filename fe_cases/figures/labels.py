@@ -8,7 +8,7 @@ from fe_cases.core.arrays import Array, pair
 from fe_cases.core.remarks import printable
 
 _LETTER = (0.62, 1.35)  # its width and the height of a line, over the size of the font
-_LONGEST = 40  # characters
+_LONGEST = 24  # characters
 _TURNS = np.pi / 6 * np.array([1, 5, 11, 7, 3, 9, 0, 6, 2, 4, 8, 10])  # in which words may stand off: the corners first
 _STEPS = np.array([3, 14, 28, 45])  # points, by which they may
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,8 @@ from fe_cases.figures.labels import Labels, shortened
 from fe_cases.figures.scene import Window
 
 _FILLS = ("#ccd3db", "#b5dfa8", "#f9e79a", "#d5bfe8", "#f4b8c1", "#a9ded9", "#dcc3a3", "#b3c3f2", "#dfe88f", "#e8a98f")
-_HATCHES = ("", "//", "..")  # for as many more materials again
+_HATCHES = ("", "//")  # for as many more materials again
+_UNLISTED = ("#f0f0f0", "xx")  # the materials that the key has no room for
 _STROKES = ("#d62728", "#1f5fc8", "#1a9641", "#e07b00", "#8e44ad", "#00a6b8", "#8c564b", "#e040a0")
 _PROBES, _ARROWS = "#a0007c", "#14532d"
 _INCHES = 7.5  # of the longer side of the axes
@@ -22,6 +22,7 @@ _WIDE = 0.55  # height over width: a flatter picture has its key below it
 _MARK, _ARROW = (5, 12), (9, 34)  # points: the least and the greatest size of a current's mark, and of an arrow
 _NAMED = 40  # of each kind, the most that get words on the picture
 _LISTED = 16  # and the most in the key
+_PER_NAME = 3
 _KEY_LETTERS = 60
 _PIECES = 200  # of an edge, that words keep clear of
 
@@ -92,13 +93,13 @@ class ModelPicture:
         from matplotlib.patches import PathPatch
         from matplotlib.path import Path
 
-        styles = cycle([(color, hatch) for hatch in _HATCHES for color in _FILLS])
+        styles = iter([(color, hatch) for hatch in _HATCHES for color in _FILLS][:_LISTED])
         alike: dict[str, list[Area]] = {}
         for area in self.areas:
             alike.setdefault(area.fill.material or area.name, []).append(area)
         key = []
         for material, areas in alike.items():
-            color, hatch = (areas[0].fill.color, "") if areas[0].fill.color else next(styles)
+            color, hatch = (areas[0].fill.color, "") if areas[0].fill.color else next(styles, _UNLISTED)
             for area in areas:
                 path = Path.make_compound_path(*(Path(np.r_[loop, loop[:1]], closed=True) for loop in area.loops))
                 style = {"facecolor": color, "edgecolor": "0.25", "linewidth": 0.6, "hatch": hatch}
@@ -111,12 +112,13 @@ class ModelPicture:
     def _conditions(self, labels: Labels) -> list[tuple[Any, str]]:
         from matplotlib.collections import LineCollection
 
-        colors, styles, key = cycle(_STROKES), {}, {}
+        colors, styles, key = iter([(color, dash) for dash in ("-", ":") for color in _STROKES]), {}, {}
         for border in self.borders:
             if border.caption not in styles:
-                styles[border.caption] = ("black", 1.3) if border.plain else (next(colors), 3.0)
-            color, width = styles[border.caption]
-            strokes = LineCollection(border.curves, colors=color, linewidths=width, capstyle="round", zorder=3)
+                styles[border.caption] = ("black", "-") if border.plain else next(colors, ("0.55", "-"))
+            (color, dash), width = styles[border.caption], 1.3 if border.plain else 3.0
+            strokes = LineCollection(border.curves, colors=color, linewidths=width, linestyles=dash, zorder=3)
+            strokes.set_capstyle("round" if dash == "-" else "butt")
             key[border.caption] = labels.axes.add_collection(strokes, autolim=False)
             points = border.curves.reshape(-1, 2)
             labels.keep_clear(points[:: 1 + len(points) // _PIECES], width)
@@ -167,13 +169,15 @@ class ModelPicture:
         return key
 
     def _names(self, labels: Labels) -> None:
-        """Once for each material that a name has. A region with no name goes by its key, in smaller letters."""
-        alike: dict[tuple[str, str], list[Area]] = {}
+        """Once for each of a name's first few materials. A region with no name goes by its key, in smaller letters."""
+        alike: dict[str, dict[str, list[Area]]] = {}
         for area in sorted(self.areas, key=lambda area: -area.rooms[0]):
             if area.name and area.fill.color != AIR:
-                alike.setdefault((area.name, "" if area.fill.current else area.fill.material), []).append(area)
-        for (name, _), areas in list(alike.items())[:_NAMED]:
-            self._write(labels, name, areas, 7 if name.startswith("regions.") else 10)
+                material = "" if area.fill.current else area.fill.material
+                alike.setdefault(area.name, {}).setdefault(material, []).append(area)
+        for name, materials in list(alike.items())[:_NAMED]:
+            for areas in list(materials.values())[:_PER_NAME]:
+                self._write(labels, name, areas, 7 if name.startswith("regions.") else 10)
 
     @staticmethod
     def _write(labels: Labels, words: str, areas: Sequence[Area], size: float) -> None:
@@ -184,7 +188,4 @@ class ModelPicture:
 
 
 def _cut(key: list[tuple[Any, str]], kind: str) -> list[tuple[Any, str]]:
-    from matplotlib.lines import Line2D
-
-    more = [(Line2D([], [], linestyle=""), f"and {len(key) - _LISTED} more {kind}")]
-    return key if len(key) <= _LISTED else key[:_LISTED] + more
+    return key if len(key) <= _LISTED else [*key[:_LISTED], (key[-1][0], f"and {len(key) - _LISTED} more {kind}")]

@@ -25,6 +25,7 @@ _GRID = np.linspace(0, 1, 23)[1:-1]  # across a region, each way: the places tha
 _TRIED_CELLS = 500  # and the middles of at most this many of its cells, which find the room in a thin one
 _CENTERED = 0.05  # the weight of a place's distance from the region's middle, against its room
 _MARGIN = 0.05  # of the picture's size
+_NARROWEST = np.array([0.5, 0.2])  # its width and its height, over that size, which leave room for words
 _NEAR = 1.0  # of the model's size: a probe that is further off would shrink the model too much, and is not framed
 
 
@@ -122,6 +123,7 @@ def _frame(model: Array, extras: Array) -> Window:
     low, high = model.min(axis=0), model.max(axis=0)
     near = norm(extras - np.clip(extras, low, high)) <= _NEAR * (high - low).max()
     points = np.concatenate([model, extras[near]])
-    margin = _MARGIN * np.ptp(points, axis=0).max()
+    sides = np.ptp(points, axis=0)
+    margin = np.maximum(_MARGIN * sides.max(), (_NARROWEST * sides.max() - sides) / 2)
     (left, bottom), (right, top) = points.min(axis=0) - margin, points.max(axis=0) + margin
     return left, right, bottom, top

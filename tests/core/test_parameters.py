@@ -107,6 +107,12 @@ def test_names_in_a_formula(parameters, text, value):
     assert expression(source, "x", "y")(x=3, y=4) == pytest.approx(value)
 
 
+def test_round_off_does_not_part_what_meets():
+    vanes = [{"x": [0, "0.1 + 0.2"], "y": 0.5}, {"x": [0.3, 1], "y": 0.5}]
+    problem = fe_cases.Generator(electrode=2, vanes=vanes, fem={"degree": "0.3 / 0.1"})
+    assert (problem.vanes[0].x[1], problem.fem.degree) == (0.3, 3)
+
+
 def test_a_variables_name_serves_in_numbers():
     problem = disc({"circle": {"radius": "r * t * n"}, "source": "x"}, parameters={"r": 2, "t": 3, "n": 4})
     assert problem.regions[0].circle.radius == 24
