@@ -9,9 +9,9 @@ from typing import Self
 import numpy as np
 from numpy.polynomial import Chebyshev
 
-from fe_cases.core.arrays import TINY, Array, clockwise, cross, dot, norm, to_complex
+from fe_cases.core.arrays import TINY, Array, clockwise, cross, dot, norm, to_complex, to_points
 from fe_cases.geometry import polygons
-from fe_cases.geometry.curves import Curve, Placed, points_on
+from fe_cases.geometry.curves import Curve, Placed, Smooth, mapped_loops, points_on
 from fe_cases.geometry.nearby import distance_to_segment, within
 
 _SAMPLES = 1200
@@ -36,14 +36,16 @@ class Contour:
     curves: tuple[Curve, ...]
     trailing: bool = False
 
-    def placed(self, factor: complex, shift: complex) -> Self:
-        return replace(self, curves=tuple(Placed(curve, factor, shift) for curve in self.curves))
-
-    def mapped(self, matrix: Array) -> Self:
-        """With each point p at matrix @ p, and still anticlockwise from the same start."""
-        x, y = to_complex(matrix.T)
-        curves = [Placed(curve, (x - 1j * y) / 2, 0, (x + 1j * y) / 2) for curve in self.curves]
-        return replace(self, curves=tuple(curves[::-1] if curves[0].reverses else curves))
+    def mapped(self, matrix: Array, shift: complex = 0) -> Self:
+        """With each point p at matrix @ p + shift, and still anticlockwise from the same start."""
+        (x, y), flips = to_complex(matrix.T), np.linalg.det(matrix) < 0
+        curves = [
+            mapped_loops([curve], matrix, to_points(np.array(shift)))[0]
+            if isinstance(curve, Smooth)
+            else Placed(curve, (x - 1j * y) / 2, shift, (x + 1j * y) / 2)
+            for curve in self.curves
+        ]
+        return replace(self, curves=tuple(curves[::-1] if flips else curves))
 
     def at(self, u: Array | float) -> Array:
         flat = np.ravel(u) % len(self.curves)

@@ -64,7 +64,7 @@ def approaches(strands: Strands, a: Array, b: Array, reach: float) -> tuple[Arra
         return pair[k], sign_change(partial(lambda own, x: measure(own, x)[part], pair[k]), x[k], x[k + 1])
 
     pair, x = np.repeat(np.arange(len(a)), len(_SAMPLES)), np.tile(_SAMPLES, len(a))
-    gaps, slopes, _ = (each.reshape(len(a), -1) for each in measure(pair, x))
+    gaps, slopes, _ = (each.reshape(-1, len(_SAMPLES)) for each in measure(pair, x))
     # Between two samples the gap changes by less than their steepest slope allows.
     open_ = np.repeat(np.abs(gaps).min(axis=1) <= reach + np.abs(slopes).max(axis=1) / 2, len(_SAMPLES))
     pair, x, slopes = pair[open_], x[open_], slopes.ravel()[open_]

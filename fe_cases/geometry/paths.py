@@ -139,7 +139,8 @@ def _meet_formulas(
                 f"the curve of item {k} {('starts', 'ends')[end]} at {place(tip)}, {miss:.1e} from {place(given[n])}"
             )
             if norm(found - given[n]) > allowed:
-                cure = "make the two agree, or give more decimals" if typed[n] else "add the point where it ends"
+                listed = typed[n] and not (end and n == 0)
+                cure = "make the two agree, or give more decimals" if listed else "if a line joins them, add its point"
                 raise InputError(f"{fault}, where the path {('comes from', 'goes on')[end]}; {cure}")
             if miss > SAME_POINT * size and not moved[n]:
                 points[n], moved[n] = found, True

@@ -13,8 +13,9 @@ import numpy as np
 from fe_cases.core import limits
 from fe_cases.core.arrays import TINY, Array, cross, dot, norm, repeated
 from fe_cases.core.errors import InputError, TooLarge, place
-from fe_cases.geometry.curves import Curve, points_on
+from fe_cases.geometry.curves import Curve, Smooth, points_on
 from fe_cases.geometry.nearby import SAME_POINT, distance_to_segment, merged, within
+from fe_cases.geometry.strands import Strands
 
 GROWTH = 0.7  # of the cell size with the distance from a small cell
 SMALLEST = 2 * SAME_POINT  # of an edge, over the model's extent: gmsh loses anything less
@@ -27,6 +28,8 @@ _FLAT = 3  # times its distance: a node that is further than this from both ends
 _TIGHT = 4  # times its bulge: the room that a curved edge needs
 _FOOT_STEPS, _TANGENT_STEP = 4, 1e-3  # of Gauss and Newton's method for the nearest place, and of its differences
 _ROUND_OFF = 1e-6  # of a count of edges
+_MOST_MARKS = 2  # ends of strands within an edge
+_SHORTEST_SHARE = 1e-4  # of a curve: strands crowd towards an end where it is not smooth, and layers serve there
 _MOST_HALVINGS = 60  # twice what takes an edge from the model's size down to the smallest
 _MOST_ROUNDS = 200  # each gives an edge one more node to face
 _MOST_EDGES = 50 * limits.POINTS
@@ -85,6 +88,10 @@ class Outline:
 def outline(curves: Sequence[Curve], sizes: Array, spots: Array, doubled: Array) -> Outline:
     """`sizes` limits each curve's edges, and each spot (x, y, size) those near it. A doubled curve gets two or more."""
     edges = _even(curves, sizes, doubled)
+    if free := {number: curve for number, curve in enumerate(curves) if isinstance(curve, Smooth)}:
+        strands = Strands.of(list(free.values()))
+        marks = np.sort(2 * np.array(list(free))[strands.owners] + strands.spans[:, 0])
+        edges = _halved_while(edges, partial(_winding, marks=marks))
     edges = _halved_while(edges, _bulging)
     middles = np.column_stack([edges.samples[:, 2], edges.lengths])[edges.curved]
     spots = np.concatenate([spots, _corners(edges), middles])
@@ -131,6 +138,15 @@ def _even(curves: Sequence[Curve], sizes: Array, doubled: Array) -> Outline:
 
 def _divisible(edges: Outline) -> Array:
     return norm(np.diff(edges.samples, axis=1)).sum(axis=1) > _SHORTEST_CUT * edges.extent
+
+
+def _winding(edges: Outline, marks: Array) -> Array:
+    """The edges that are too many strands long for their five samples to show how they bend.
+
+    Each mark is where a strand starts: twice the number of its curve, plus the parameter.
+    """
+    first, last = np.searchsorted(marks, 2 * edges.which + edges.spans.T + _ROUND_OFF * np.array([[1], [-1]]))
+    return (last - first > _MOST_MARKS) & (np.ptp(edges.spans, axis=1) > _SHORTEST_SHARE)
 
 
 def _bulging(edges: Outline) -> Array:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fe_cases.core.arrays import Array, cross, dot, norm
+from fe_cases.geometry.curves import Smooth
 from fe_cases.meshing.mapping import ACCURATE, CORNERS, CellMap
 from fe_cases.meshing.mesh import NEXT, PREVIOUS, Mesh
 
@@ -36,6 +37,7 @@ class Corners:
     exponents: Array
     kinks: Array  # by how much two sides that are alike miss a straight line, in radians; infinite at other corners
     plain: Array
+    smooth: Array  # whether an outline runs on with no kink, and only its curvature jumps
 
 
 def corners(
@@ -71,7 +73,7 @@ def corners(
     eased = np.abs(bend - bends[*start, 0]) * norm(mesh.sides[start]) < _EASED
     rough = np.flatnonzero(((kink > FLAT) | ~eased) & (wedges.sum(axis=1) > _CUSP))
     # Between its knots a curve is smooth, though beside a cusp the cells may follow it too loosely to show that.
-    rough = rough[~(alike[rough] & ~closed[rough] & _between_knots(mesh, *(each[rough] for each in start)))]
+    rough = rough[~(alike[rough] & ~closed[rough] & _between_knots(mesh, start[0][rough], start[1][rough]))]
 
     k = np.broadcast_to(coefficients.reshape(len(mesh.cells), -1), mesh.cells.shape)[leaving]
     found = np.full(len(rough), _CURVATURE_JUMP)
@@ -91,7 +93,17 @@ def corners(
     kinks[vertices] = 0
     np.maximum.at(kinks, vertices, np.where(kink[rough] > FLAT, kink[rough], 1.0))
     np.logical_and.at(plain, vertices, simple[rough])
-    return Corners(exponents, kinks, plain)
+    smooth = np.isfinite(exponents) & ~np.isin(np.arange(len(plain)), vertices[kink[rough] > FLAT])
+    return Corners(exponents, kinks, plain, smooth)
+
+
+def at_knots(mesh: Mesh) -> Array:
+    """[vertex]: whether it is a knot or an end of a spline or a formula curve, where a higher derivative may jump."""
+    found = np.zeros(len(mesh.anchors), bool)
+    cell, side = np.nonzero(np.array([*(isinstance(curve, Smooth) for curve in mesh.curves), False])[mesh.facet_tags])
+    for end, corner in enumerate((side, NEXT[side])):
+        found[mesh.cells[cell, corner][~_between_knots(mesh, cell, side, end)]] = True
+    return found
 
 
 def _fans(mesh: Mesh, drawn: Array, walls: Array) -> tuple[Array, Array]:
@@ -115,10 +127,10 @@ def _fans(mesh: Mesh, drawn: Array, walls: Array) -> tuple[Array, Array]:
     return np.array(steps).T, ~walled[starts]
 
 
-def _between_knots(mesh: Mesh, cells: Array, sides: Array) -> Array:
-    """Whether these sides start on a curve, and at none of its knots."""
+def _between_knots(mesh: Mesh, cells: Array, sides: Array, end: int = 0) -> Array:
+    """Whether these sides start, or else end, on a curve and at none of its knots."""
     between = mesh.curved[cells, sides]
-    for row, (tag, t) in enumerate(zip(mesh.facet_tags[cells, sides], mesh.spans[cells, sides, 0], strict=True)):
+    for row, (tag, t) in enumerate(zip(mesh.facet_tags[cells, sides], mesh.spans[cells, sides, end], strict=True)):
         between[row] = between[row] and np.abs(mesh.curves[tag].knots - t).min() > _AT_KNOT
     return between
 

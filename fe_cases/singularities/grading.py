@@ -9,14 +9,18 @@ from fe_cases.core.errors import InputError, place
 from fe_cases.domain.domain import Domain
 from fe_cases.equation.data import EquationData
 from fe_cases.equation.equation import Equation
+from fe_cases.geometry.nearby import within
 from fe_cases.meshing.mapping import ACCURATE, CORNERS, ROUGH, CellMap
-from fe_cases.meshing.mesh import NEXT
+from fe_cases.meshing.mesh import NEXT, Mesh
 from fe_cases.meshing.plain import most_layers
-from fe_cases.singularities.corners import FLAT, corners
+from fe_cases.singularities.corners import FLAT, at_knots, corners
 
 CRACK = 0.5  # the exponent at a crack's tip, whose strength is 1
 
 _SHARED_NODE = 2 * CRACK  # the strength of a flux whose error has the exponent 1
+# How near a probe is, as a share of the cells there, and the strength that this asks for. The gradient errs like the
+# size of the last layer where the curvature jumps, and like its square at a knot; so each gains most of a digit a level.
+_PROBED_JOINT, _PROBED_KNOT = (0.1, 0.5), (0.5, 0.25)
 _SOURCE = 2.0  # the least exponent that a bounded source can cause
 _INSET = 1e-6  # of a cell: so far inside its corner, a formula has that cell's own value
 _NEGLIGIBLE = 1e-7  # of the largest flux: a misfit of this size costs its square in the energy
@@ -36,6 +40,7 @@ class Singularities:
     kinks: Array  # [vertex], as `Corners` has them
     coefficients: Array  # [cell, corner]
     jumps: dict[int, set[int]]
+    smooth: Array  # [vertex], as `Corners` has them
 
 
 def graded(domain: Domain, equation: Equation) -> Domain:
@@ -80,7 +85,7 @@ def find_singularities(data: EquationData) -> Singularities:
         driven[[*jumps, *_between_fixed_edges(data)]] = True
         quiet = found.plain & ~driven
         exponents[quiet] = np.where(heated[quiet], np.maximum(exponents[quiet], _SOURCE), np.inf)
-    return Singularities(exponents, found.kinks, coefficients, jumps)
+    return Singularities(exponents, found.kinks, coefficients, jumps, found.smooth)
 
 
 def with_strengths(data: EquationData, found: Singularities, probed: list[int] | None = None) -> Domain:
@@ -91,7 +96,20 @@ def with_strengths(data: EquationData, found: Singularities, probed: list[int] |
     strength[[*shared, *found.jumps, *(probed or ())]] *= 2
     # The flux through a node that two conditions share is split in half, which errs like the size of its cells.
     strength[shared] = np.maximum(strength[shared], _SHARED_NODE)
+    strength = np.maximum(strength, _for_gradients(data.mesh, data.domain.probes, found.smooth))
     return replace(data.domain, mesh=replace(data.mesh, strength=strength))
+
+
+def _for_gradients(mesh: Mesh, probes: Array, smooth: Array) -> Array:
+    """The strengths of the smooth joints and the knots beside a probe. Integrals do well with far less, or none."""
+    strength = np.zeros(len(smooth))
+    if len(probes):
+        reach = np.zeros(len(smooth))
+        np.maximum.at(reach, mesh.cells, norm(mesh.sides))
+        for joints, (share, needed) in ((at_knots(mesh), _PROBED_KNOT), (smooth, _PROBED_JOINT)):
+            vertices = np.flatnonzero(joints)
+            strength[vertices[within(mesh.points[vertices], share * reach[vertices], probes)[0]]] = needed
+    return strength
 
 
 def strength_of(exponents: Array, kinks: Array) -> Array:

@@ -10,6 +10,7 @@ import random_cases
 
 import fe_cases
 from fe_cases.core.problem import Problem
+from truths import outlines as drawn
 from truths.draw import Draw
 
 type Pair = tuple[Problem, Problem, Callable[[fe_cases.Result], Draw]]
@@ -73,6 +74,24 @@ def poisson(seed: int) -> Pair:
         probes=motion.points(keys["probes"]),
     )
     return problem, image, motion.carried({"integral": 2, "probe_gradient": -1}, ("probe_gradient",))
+
+
+def outlines(seed: int) -> Pair:
+    """By the keys that place a region."""
+    problem, motion = drawn.draw(seed, "fem").problem, Motion(seed)
+    mirror, shift = motion.random.choice([None, "x"]), motion.random.normal(size=2) * motion.random.choice([0, 1, 100])
+    sense, regions = np.array([1, -1 if mirror else 1]), []
+    for region in problem.regions:
+        placed = {
+            "scale": motion.scale * np.array(region.scale),
+            "mirror": mirror,
+            "rotate": motion.degrees + sense[1] * region.rotate,
+            "move": motion.points(sense * region.move + shift),
+        }
+        heated = {} if region.hole else {"source": region.source / motion.scale**2}
+        regions.append(region.model_dump(exclude_defaults=True) | placed | heated)
+    image = fe_cases.Poisson(regions=regions, boundaries=problem.boundaries)
+    return problem, image, motion.carried({"integral": 2}, ())
 
 
 def magnet(seed: int) -> Pair:

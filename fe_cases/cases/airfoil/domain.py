@@ -1,6 +1,7 @@
 """The flow as a Domain, between the bodies and the open boundary, and as Equations for the stream function."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -45,7 +46,9 @@ def domain_of(section: Section, size: float | None) -> Domain:
         domain = Domain.from_drawing(drawing, largest, sizes, np.column_stack([section.probes.feet, wanted])[needed])
     # Kutta's condition is read in the smallest cells at an edge, however blunt that is.
     corners, angles, kutta = section.corners
-    return graded(domain.singular_at(corners[kutta], angles[kutta] / (2 * math.pi)), equations_of(section)[0])
+    domain = domain.singular_at(corners[kutta], angles[kutta] / (2 * math.pi))
+    on_walls = section.probes.points[near_wall(section)]
+    return replace(graded(replace(domain, probes=on_walls), equations_of(section)[0]), probes=domain.probes)
 
 
 def bodies_of(section: Section) -> list[str]:

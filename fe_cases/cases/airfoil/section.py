@@ -13,7 +13,7 @@ from fe_cases.core.arrays import Array, clockwise, norm, to_complex, to_points
 from fe_cases.core.errors import InputError, place
 from fe_cases.core.remarks import Remarks
 from fe_cases.geometry.contours import Contour
-from fe_cases.geometry.curves import XY, Arc
+from fe_cases.geometry.curves import UNMOVED, XY, Arc
 from fe_cases.geometry.placement import placement_of
 from fe_cases.geometry.precision import SLIGHT, WIDEST_MISS, Precision, rounding_of
 from fe_cases.geometry.shapes import CLEARANCE, Oval, circle_round, ellipse_of
@@ -101,7 +101,7 @@ def laid_out(bodies: Sequence[Body], boundary: Oval | None, probes: Sequence[XY]
             raise InputError(f"bodies.{number}: {error}") from None
         remarks.take(own, f"bodies.{number}")
     origin = to_points(np.array(found[0][1]))
-    contours = [contour.placed(1, at - found[0][1]) for contour, at, _ in found]
+    contours = [contour.mapped(UNMOVED, at - found[0][1]) for contour, at, _ in found]
     names = [f"bodies.{number}" for *_, number in found]
     everything = np.concatenate([contour.polygon for contour in contours])
     extent = np.ptp(everything, axis=0).max()

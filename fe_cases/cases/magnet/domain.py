@@ -23,6 +23,7 @@ from fe_cases.geometry.curves import Arc
 from fe_cases.geometry.drawing import Drawing
 from fe_cases.geometry.nearby import within
 from fe_cases.geometry.shapes import CLEARANCE, circle_round, ellipse_of, xy
+from fe_cases.singularities.corners import corners
 from fe_cases.singularities.cusps import cusps, halved_without_layers
 from fe_cases.singularities.grading import graded
 
@@ -88,7 +89,10 @@ def on_corners(layout: Layout, domain: Domain) -> Array:
     sharp = np.intersect1d(
         np.flatnonzero((mesh.strength > 0) | cusps(mesh)), mesh.cells[layout.materials.magnetic[mesh.regions]]
     )
-    probes = within(layout.probes, domain.precision.tolerance, mesh.points[sharp])[0]
+    probes, vertices = within(layout.probes, domain.precision.tolerance, mesh.points[sharp])
+    if len(probes):  # B is finite where only the curvature jumps
+        found = corners(mesh, np.ones(len(mesh.cells)))
+        probes = probes[~(found.smooth | np.isinf(found.exponents))[sharp[vertices]]]
     return np.isin(np.arange(len(layout.probes)), probes)
 
 
