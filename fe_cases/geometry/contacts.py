@@ -126,7 +126,7 @@ def contacts_within(outlines: Outlines, reach: float) -> Contacts:
     # Of its own part, a corner faces a side only if it is the tip of a slit.
     target, corner = within(centers[targets], radii[targets], outlines.ends[cornered].reshape(-1, 2))
     target, curve, end = targets[target], cornered[corner // 2], corner % 2
-    tip = np.isin(outlines.handles[curve, end], outlines.handles[straight & ~outlines.sides])
+    tip = np.isin(outlines.handles[curve, end], outlines.tips)
     apart = tip | (groups[curve] != groups[target])
     found = [_listed(outlines, curve[apart], end[apart], target[apart])]
 

@@ -11,51 +11,76 @@ from fe_cases.core.errors import InputError, place
 from fe_cases.geometry.curves import ENDS, Arc, Piece, ends_of, xy
 from fe_cases.geometry.nearby import SAME_POINT, within
 from fe_cases.geometry.polygons import crossings
+from fe_cases.geometry.precision import SLIGHT, WIDEST_MISS, is_slanted
 from fe_cases.geometry.strands import Strands
 
 _SHORTEST = 1e-7  # of the path's size: a shorter fillet is too small to mesh, and its corner as good as smooth
 _USED_UP = 2 * SAME_POINT  # of the path's size: what is left of a side that its fillets just fill
+_MOST_CHANGE, _FITTINGS = 1e-3, 4  # the share of a side that rounding may explain, and the steps that then fill it
 _CUSP = 1e-6  # radians by which a corner may miss a full reversal, for the curvatures to tell which way it turns
-_INTO_CUSP = 1e-3  # of the shorter curve: where the two are compared
+_INTO_MOST_CHANGE, _FITTINGS = 1e-3, 4  # the share of a side that rounding may explain, and the steps that then fill it
+_CUSP = 1e-3  # of the shorter curve: where the two are compared
 _SHARES = np.r_[0, np.geomspace(1e-9, 0.01, 30), np.linspace(0.015, 1.01, 200)]  # of a curve, from the corner on
 _STEPS, _NUDGE = 30, 1e-7  # of Newton's method for the centre, and of its differences
 _SETTLED = 1e-12  # of the path's size
 
 
-def filleted(curves: Sequence[Piece], radii: Array, closed: bool, anchor: Array) -> list[Piece]:
-    """With a radius for the start of each curve."""
-    strands, corners = Strands.of(curves), ends_of(curves)[:, 0] + anchor
+def filleted(
+    curves: Sequence[Piece], radii: Array, closed: bool, anchor: Array, rounding: float
+) -> tuple[list[Piece], list[str]]:
+    """With a radius for the start of each curve, and any notes. `rounding` is that of the corners as they were typed."""
+    strands, ends = Strands.of(curves), ends_of(curves)
     size, lengths = float(np.ptp(strands.tips, axis=(0, 1)).max()), strands.lengths
-    spans, arcs = np.tile(ENDS, (len(curves), 1)), {}
-    for k in range(0 if closed else 1, len(curves)):
-        before, after, radius = curves[k - 1], curves[k], float(radii[k])
-        turn = _turn(before, after, lengths[k - 1], lengths[k])
-        if radius * abs(turn) < _SHORTEST * size:
-            continue
-        offset = math.copysign(radius, turn)
-        if before.straight and after.straight:
-            places = np.array([1, 0]) + radius * math.tan(abs(turn) / 2) * np.array([-1, 1]) / lengths[[k - 1, k]]
-        elif (found := _tangent_places(before, after, offset, size)) is None:
-            raise InputError(
-                f"fillet: a radius of {radius:g} is too large to fit the curves at {place(corners[k])}; lessen it"
-            )
-        else:
-            places = found
-        spans[k - 1, 1], spans[k, 0] = places
-        arcs[k] = _arc(before, after, places, offset)
+    turns = np.array([_turn(curves[k - 1], curves[k], lengths[k - 1], lengths[k]) for k in range(len(curves))])
+    radii = np.where(radii * np.abs(turns) < _SHORTEST * size, 0, radii) * (closed | (np.arange(len(curves)) > 0))
+    spans = _trimmed(curves, radii, turns, lengths, size, ends[:, 0] + anchor)
 
-    left = (spans[:, 1] - spans[:, 0]) * lengths
+    # Fillets that are meant to fill a side miss that by the rounding, and would leave a sliver of it or not fit.
+    slack = np.maximum(WIDEST_MISS * rounding * is_slanted(unit(ends[:, 1] - ends[:, 0])), SLIGHT * size)
+    filled = np.flatnonzero(np.abs(np.diff(spans)[:, 0]) < np.minimum(slack / lengths, _MOST_CHANGE))
+    fitted = radii.copy()
+    for _ in range(_FITTINGS):
+        if np.all(np.abs(np.diff(spans)[:, 0] * lengths)[filled] <= _SETTLED * size):
+            break
+        corners, columns = np.unique([filled, (filled + 1) % len(curves)], return_inverse=True)
+        cuts = np.zeros((len(filled), len(corners)))
+        np.add.at(cuts, (np.arange(len(filled)), columns), np.abs(spans[filled] - ENDS).T)
+        fitted[corners] *= 1 + np.linalg.lstsq(cuts, np.diff(spans)[filled, 0], rcond=_MOST_CHANGE)[0]
+        spans = _trimmed(curves, fitted, turns, lengths, size, ends[:, 0] + anchor)
+    worst = np.abs(fitted - radii).argmax()
+    change = f"the radius at {place(ends[worst, 0] + anchor)} is made {fitted[worst]:.9g}"
+    notes = [f"fillet: {change}, to fill a side that it misses by rounding"] * int(
+        abs(fitted - radii)[worst] > _USED_UP * size
+    )
+
+    left = np.diff(spans)[:, 0] * lengths
     for k in np.flatnonzero(left < -_USED_UP * size)[:1]:
-        ends = " to ".join(map(place, ends_of(curves)[k] + anchor))
         raise InputError(
-            f"fillet: it is too large to fit on the side from {ends}, which would have to be "
-            f"{1 - left[k] / lengths[k]:.6g} times as long; lessen it, or give a list with a radius for each corner"
+            f"fillet: it is too large to fit on the side from {' to '.join(map(place, ends[k] + anchor))}, which would "
+            f"have to be {1 - left[k] / lengths[k]:.9g} times as long; lessen it, or list a radius for each corner"
         )
     rounded: list[Piece] = []
     for k, curve in enumerate(curves):
-        rounded += [arcs[k]] if k in arcs else []
+        places = np.array([spans[k - 1, 1], spans[k, 0]])
+        rounded += [_arc(curves[k - 1], curve, places, math.copysign(fitted[k], turns[k]))] if fitted[k] else []
         rounded += [curve.between(*spans[k])] if left[k] > _USED_UP * size else []
-    return rounded
+    return rounded, notes
+
+
+def _trimmed(curves: Sequence[Piece], radii: Array, turns: Array, lengths: Array, size: float, corners: Array) -> Array:
+    """[curve, 2]: the parameters at which each meets its two fillets."""
+    spans = np.tile(ENDS, (len(curves), 1))
+    for k in np.flatnonzero(radii).tolist():
+        before, after, cut = curves[k - 1], curves[k], radii[k] * math.tan(abs(turns[k]) / 2)
+        if before.straight and after.straight:
+            spans[k - 1, 1], spans[k, 0] = 1 - cut / lengths[k - 1], cut / lengths[k]
+        elif (places := _tangent_places(before, after, math.copysign(radii[k], turns[k]), size)) is not None:
+            spans[k - 1, 1], spans[k, 0] = places
+        else:
+            raise InputError(
+                f"fillet: a radius of {radii[k]:g} is too large to fit the curves at {place(corners[k])}; lessen it"
+            )
+    return spans
 
 
 def _turn(before: Piece, after: Piece, *lengths: float) -> float:

@@ -3,23 +3,27 @@
 A straight side follows its two ends, and a round shape its centre. A circular arc of a path stays the circle through
 its ends and its middle. Any other curve is *free*, and bends evenly to follow its ends. Wherever something comes near
 a free curve, a very short piece of its circle of curvature *stands in* for it.
+
+A *stop* is a very short line across the end of a slit, or across a joint with no corner, for others to run up to.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
-from fe_cases.core.arrays import TINY, Array, clockwise, dot, norm, to_complex, to_points, unit
+from fe_cases.core.arrays import TINY, Array, dot, norm, to_complex, to_points, unit
 from fe_cases.geometry import ovals
 from fe_cases.geometry.curves import ENDS, Arc, Piece, Segment, ends_of, xy
 from fe_cases.geometry.meetings import TURN, approaches, close_pairs
 from fe_cases.geometry.parts import Part, is_circular
 from fe_cases.geometry.strands import Strands
 
-_CAP = 1e-6  # of the extent: half the stop across a slit's end, long enough to keep its direction through round-off
+_CAP = 1e-6  # of the extent: half a stop, long enough to keep its direction through round-off
 _SHORT_ARC = 2.0  # radians: round a shorter arc, a disc about its middle is a tighter bound than its whole ellipse
+_SMOOTH = 1e-7  # radians: the round-off in the kink at a joint
 _STAND_IN = 1e-9  # radians
 _STRAIGHTEST = 1e-2  # over the extent: the least curvature of a stand-in, whose points would else be lost to round-off
 _SAME_BEND = 1e-2  # of the greater: two curves whose curvatures differ by less touch at no definite point
@@ -31,17 +35,14 @@ class Outlines:
     handles: Array  # [curve, 3]: of its start, its end and its middle
     parts: Array  # [curve]
     groups: Array  # [curve]: those of one group are not snapped to each other
-    sides: Array  # [curve]: false for a stand-in, and for the stop across the end of a slit that others may run up to
+    sides: Array  # [curve]: false for a stand-in, and for a stop
     pliant: Array  # [curve]: whether it is a curve of a path, which changes its shape as its handles move
     blends: Array  # [curve, 2]: a and b, if a point z of it moves by the share a z + b of the way from start to end
+    tips: Array  # the handles at the ends of slits
 
     @cached_property
     def straight(self) -> Array:
         return np.array([curve.straight for curve in self.curves])
-
-    @cached_property
-    def rigid(self) -> Array:
-        return (self.handles == self.handles[:, :1]).all(axis=1)
 
     @cached_property
     def circular(self) -> Array:
@@ -80,6 +81,25 @@ class Outlines:
         centers = np.where(sweeps[:, None] < _SHORT_ARC, ovals.points_at(rows, 0.5), rows[:, :2])
         return centers, np.where(self.straight, norm(self.chords) / 2, radii * np.minimum(sweeps / _SHORT_ARC, 1))
 
+    @cached_property
+    def smooth_joints(self) -> Array:
+        """[joint, 2]: the curves of a part that run into each other with no corner."""
+        count, still = np.count_nonzero(self.sides), np.zeros((1, 3, 2))
+        before, after = np.arange(count), np.arange(1, count + 1) % count
+        last = (self.parts[before] != self.parts[after]) | (self.handles[before, 1] != self.handles[after, 0])
+        last[-1] = True
+        after[last] = np.roll(after[last], 1)  # the last curve of a loop leads back to its first
+        met = (self.handles[before, 1] == self.handles[after, 0]) & (self.pliant[before] | self.pliant[after])
+        turns = self.headings(after[met], 0, still) / self.headings(before[met], 1, still)
+        return np.column_stack([before, after])[met][np.abs(turns.imag) < _SMOOTH * np.abs(turns)]
+
+    def extended(self, curves: list[Piece], of: Array, **rows: Array) -> Self:
+        """With more curves, each of which belongs to one of the old, and has its rows but for those given."""
+        rows = {name: getattr(self, name)[of] for name in ("handles", "parts", "groups", "pliant", "blends")} | rows
+        rows["sides"] = np.zeros(len(curves), bool)
+        joined = {name: np.concatenate([getattr(self, name), own]) for name, own in rows.items()}
+        return replace(self, curves=[*self.curves, *curves], **joined)
+
     def moved(self, curve: Array, shifts: Array) -> Array:
         """The ovals of some curves, with their handles shifted so: [curve, 3, 2]. They keep their angles."""
         rows, (first, last, _) = self.ovals[curve], to_complex(shifts).T
@@ -116,13 +136,13 @@ class Outlines:
         """The directions in which some curves run at one of their ends, as complex numbers."""
         start, stop, middle = self._points(curve, shifts).T
         bent = self.circular[curve]
-        headings = self._velocities[curve, end] + to_complex(shifts[:, 1] - shifts[:, 0])
+        headings = self.velocities[curve, end] + to_complex(shifts[:, 1] - shifts[:, 0])
         turns = (stop - middle)[bent] / (middle - start)[bent]
         headings[bent] = (stop - start)[bent] * turns ** (2 * end - 1)
         return headings
 
     @cached_property
-    def _velocities(self) -> Array:
+    def velocities(self) -> Array:
         return to_complex(np.array([curve.velocity(ENDS) for curve in self.curves]))
 
     def _points(self, curve: Array, shifts: Array) -> Array:
@@ -134,23 +154,21 @@ class Outlines:
 def outlines_of(parts: Sequence[Part], handles: list[Array], extent: float) -> Outlines:
     """`handles` numbers those of each part."""
     curves = [curve for part in parts for curve in part.curves]
-    grips = [own[part.grips] for part, own in zip(parts, handles, strict=True)]
-    owners = [number for number, part in enumerate(parts) for _ in part.curves]
-    count, firsts = len(curves), {part.drawing or number: number for number, part in enumerate(parts)}
-    rows = ovals.rows_of(curves)
-    pliant = [
-        not (curve.straight or parts[n].rigid) for curve, n in zip(curves, owners, strict=True)
-    ] & ~ovals.is_whole(rows)
-    for number, (part, own) in enumerate(zip(parts, handles, strict=True)):
-        for end in () if part.closed else (0, 1):
-            curve, t = part.curves[-end], np.array(float(end))
-            tip, half = curve.at(t), _CAP * extent * clockwise(unit(curve.velocity(t)))
-            curves.append(Segment(xy(tip - half), xy(tip + half)))
-            grips.append(np.full((1, 3), own[part.grips[-end, end]]))
-            owners.append(number)
-    groups, sides = np.array([firsts[parts[n].drawing or n] for n in owners]), np.arange(len(curves)) < count
-    pliant, blends = np.pad(pliant, (0, len(curves) - count)), np.zeros((len(curves), 2), complex)
-    return Outlines(curves, np.concatenate(grips), np.array(owners), groups, sides, pliant, blends)
+    grips = np.concatenate([own[part.grips] for part, own in zip(parts, handles, strict=True)])
+    owners = np.repeat(np.arange(len(parts)), [len(part.curves) for part in parts])
+    firsts = {part.drawing or number: number for number, part in enumerate(parts)}
+    groups = np.array([firsts[part.drawing or number] for number, part in enumerate(parts)])[owners]
+    fixed = np.array([part.rigid for part in parts])[owners] | ovals.is_whole(ovals.rows_of(curves))
+    pliant = ~fixed & [not curve.straight for curve in curves]
+    slits = np.flatnonzero([not part.closed for part in parts])
+    curve = np.r_[np.searchsorted(owners, slits), np.searchsorted(owners, slits, "right") - 1]
+    end, sides, blends = np.repeat([0, 1], len(slits)), np.ones(len(curves), bool), np.zeros((len(curves), 2), complex)
+    outlines = Outlines(curves, grips, owners, groups, sides, pliant, blends, grips[curve, end])
+
+    curve, end = np.r_[curve, outlines.smooth_joints[:, 1]], np.pad(end, (0, len(outlines.smooth_joints)))
+    middles, halves = outlines.ends[curve, end], _CAP * extent * unit(to_points(1j * outlines.velocities[curve, end]))
+    stops: list[Piece] = [Segment(xy(a), xy(b)) for a, b in zip(middles + halves, middles - halves, strict=True)]
+    return outlines.extended(stops, curve, handles=grips[curve, end, None].repeat(3, axis=1), pliant=~sides[curve])
 
 
 def with_stand_ins(outlines: Outlines, reach: float) -> Outlines:
@@ -160,8 +178,8 @@ def with_stand_ins(outlines: Outlines, reach: float) -> Outlines:
     strands = Strands.of(outlines.curves)
     free, groups = outlines.free[strands.owners], outlines.groups[strands.owners]
     strand, end, x, distances = strands.feet(outlines.ends.reshape(-1, 2), reach)
-    order = np.argsort(distances)
-    order = order[(free[strand] & ((groups[strand] != outlines.groups[end // 2]) | ~outlines.sides[end // 2]))[order]]
+    order, at_tip = np.argsort(distances), np.isin(outlines.handles[end // 2, end % 2], outlines.tips)
+    order = order[(free[strand] & ((groups[strand] != outlines.groups[end // 2]) | at_tip))[order]]
     nearest = order[np.unique((strands.owners[strand] * 2 * len(outlines.curves) + end)[order], return_index=True)[1]]
     strand, x = strand[nearest], x[nearest]
 
@@ -178,18 +196,12 @@ def with_stand_ins(outlines: Outlines, reach: float) -> Outlines:
     z, velocity, _ = strands.at(strand, x)
     bend, least = _bends(strands, strand, x), _STRAIGHTEST / float(np.ptp(strands.tips, axis=(0, 1)).max())
     bend = np.where(np.abs(bend) > least, bend, 1j * least * velocity / np.abs(velocity))
-    arcs = [
+    arcs: list[Piece] = [
         Arc(xy(to_points(center)), (radius, radius), 0.0, angle - _STAND_IN, angle + _STAND_IN)
         for center, radius, angle in zip(z + 1 / bend.conj(), 1 / np.abs(bend), np.angle(-bend), strict=True)
     ]
     curve, rate = strands.owners[strand], np.diff(strands.spans[strand])[:, 0] / (2 * velocity)
-    added = {name: getattr(outlines, name)[curve] for name in ("handles", "parts", "groups", "pliant")}
-    added |= {
-        "sides": np.zeros(len(arcs), bool),
-        "blends": np.column_stack([rate, strands.parameters(strand, x) - rate * z]),
-    }
-    arrays = {name: np.concatenate([getattr(outlines, name), rows]) for name, rows in added.items()}
-    return replace(outlines, curves=[*outlines.curves, *arcs], **arrays)
+    return outlines.extended(arcs, curve, blends=np.column_stack([rate, strands.parameters(strand, x) - rate * z]))
 
 
 def _bends(strands: Strands, strand: Array, x: Array) -> Array:

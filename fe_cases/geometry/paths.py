@@ -61,7 +61,9 @@ def chain_of(steps: Steps, closed: bool, fillet: float | tuple[float, ...] | Non
     if closed:
         _refuse_crossing(curves, anchor, "the outline crosses or touches itself at {}; list its points in order")
     if fillet is not None:
-        curves = filleted(curves, _radii(fillet, legs, typed, closed), closed, anchor)
+        rounding = float(np.nan_to_num(rounding_of(np.array(points_in(steps)), size)))
+        curves, more = filleted(curves, _radii(fillet, legs, typed, closed), closed, anchor, rounding)
+        notes += more
         if closed:
             _refuse_crossing(curves, anchor, "fillet: it is too large, and runs into the outline at {}; lessen it")
     return Chain(xy(anchor), tuple(curves), tuple(notes))

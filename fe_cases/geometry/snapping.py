@@ -22,7 +22,7 @@ from fe_cases.geometry.outlines import outlines_of
 from fe_cases.geometry.parts import Part
 from fe_cases.geometry.precision import Precision
 from fe_cases.geometry.strands import Strands
-from fe_cases.geometry.tangents import SmoothJoints, Tangents, smooth_joints, tangents_among
+from fe_cases.geometry.tangents import SmoothJoints, Tangents, tangents_among
 
 _ROUND_OFF = 1e-14  # of the extent: handles that were computed to lie this close together are one
 _RELUCTANT = 1e-6  # how readily a part with exact coordinates moves, beside one with rounded ones
@@ -67,7 +67,7 @@ def _joining_moves(
     )
     if np.abs(misfits(contacts, [tangents], moves)[0]).max(initial=0.0) <= CLOSED * precision.extent:
         return moves, np.zeros(len(moves), bool)
-    joints = smooth_joints(contacts.outlines)
+    joints = SmoothJoints(contacts.outlines, contacts.outlines.smooth_joints)
     groups, furthest = groups_of(contacts, [joints], len(mobility)), _FURTHEST * misses.closed[misses.meant].max()
 
     def attempt(*others: Tangents | SmoothJoints) -> tuple[Array, Array]:

@@ -15,7 +15,6 @@ from fe_cases.geometry.nearby import within
 from fe_cases.geometry.outlines import Outlines
 
 _LEVERAGE = 3  # times the play of a contact that its point of touching may slide, as rounding also tilts its target
-_SMOOTH = 1e-7  # radians: the round-off in the kink at a joint
 _SAME_BEND = 1e-2  # two curves whose radii differ by a smaller share touch at no definite point
 
 
@@ -61,21 +60,6 @@ class SmoothJoints:
             for each in (0 * shifts, shifts)
         )
         return np.angle(moved / typed) * norm(outlines.spokes[self.curves]).min(axis=1)
-
-
-def smooth_joints(outlines: Outlines) -> SmoothJoints:
-    count, still = np.count_nonzero(outlines.sides), np.zeros((1, 3, 2))
-    before, after = np.arange(count), np.arange(1, count + 1)
-    # The last curve of a loop leads back to its first.
-    last = (outlines.parts[before] != outlines.parts[after % count]) | (
-        outlines.handles[before, 1] != outlines.handles[after % count, 0]
-    )
-    last[-1] = True
-    after[last] = np.r_[0, after[last][:-1]]
-    met = (outlines.handles[before, 1] == outlines.handles[after, 0]) & ~outlines.rigid[before]
-    before, after = (each[met & ~(outlines.straight[before] & outlines.straight[after])] for each in (before, after))
-    turns = outlines.headings(after, 0, still) / outlines.headings(before, 1, still)
-    return SmoothJoints(outlines, np.column_stack([before, after])[np.abs(turns.imag) < _SMOOTH * np.abs(turns)])
 
 
 def tangents_among(contacts: Contacts, meant: Array, play: Array) -> tuple[Contacts, Tangents]:

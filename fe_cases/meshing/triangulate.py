@@ -10,7 +10,7 @@ from fe_cases.core.arrays import Array, cross
 from fe_cases.core.errors import InputError, TooLarge, place
 from fe_cases.geometry.drawing import Drawing, Paint
 from fe_cases.meshing.filling import fill_box
-from fe_cases.meshing.mapping import distortion
+from fe_cases.meshing.mapping import ROUGH, CellMap, distortion
 from fe_cases.meshing.mesh import NEXT, Mesh
 from fe_cases.meshing.outline import GROWTH, Outline, fitted, outline
 from fe_cases.meshing.session import in_own_session
@@ -76,11 +76,14 @@ def _painted(edges: Outline, paint: Paint, size: float, spots: Array) -> tuple[M
     zeros = np.zeros_like(points)
     box = Mesh(points, zeros, zeros[:, 0], cells, cells[:, 0], tags, spans, tuple(edges.curves), np.zeros(2))
 
-    # A part's largest cell speaks for it: a small one may lie between a curve and its chord.
-    parts = box.parts(tags >= 0)
-    by_area = np.argsort(-cross(box.sides[:, 0], box.sides[:, 1]), kind="stable")
+    # A part's largest sound cell speaks for it, from its true middle: a chord may cut across a thin part.
+    parts, quality = box.parts(tags >= 0), distortion(box)
+    by_area = np.argsort(-cross(box.sides[:, 0], box.sides[:, 1]) * np.minimum(quality, 1), kind="stable")
     names, largest = np.unique(parts[by_area], return_index=True)
-    regions = np.asarray(paint(points[cells[by_area[largest]]].mean(axis=1)))[np.searchsorted(names, parts)]
+    speakers = by_area[largest]
+    regions = np.asarray(paint(CellMap(box, ROUGH).points(speakers, np.full((1, 2), 1 / 3))[:, 0]))
+    # A part whose cells are all folded is kept, whatever it is, so that its sides are halved.
+    regions = np.where(quality[speakers] > 0, regions, np.maximum(regions, 0))[np.searchsorted(names, parts)]
     inside = (regions >= 0) & (parts != parts[np.argmax(cells == len(edges.nodes[0])) // 3])
     if not inside.any():
         raise InputError("nothing is left to solve on; every region is a hole or lies under one")
