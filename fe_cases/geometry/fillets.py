@@ -18,8 +18,7 @@ _SHORTEST = 1e-7  # of the path's size: a shorter fillet is too small to mesh, a
 _USED_UP = 2 * SAME_POINT  # of the path's size: what is left of a side that its fillets just fill
 _MOST_CHANGE, _FITTINGS = 1e-3, 4  # the share of a side that rounding may explain, and the steps that then fill it
 _CUSP = 1e-6  # radians by which a corner may miss a full reversal, for the curvatures to tell which way it turns
-_INTO_MOST_CHANGE, _FITTINGS = 1e-3, 4  # the share of a side that rounding may explain, and the steps that then fill it
-_CUSP = 1e-3  # of the shorter curve: where the two are compared
+_INTO_CUSP = 1e-3  # of the shorter curve: where the two are compared
 _SHARES = np.r_[0, np.geomspace(1e-9, 0.01, 30), np.linspace(0.015, 1.01, 200)]  # of a curve, from the corner on
 _STEPS, _NUDGE = 30, 1e-7  # of Newton's method for the centre, and of its differences
 _SETTLED = 1e-12  # of the path's size
@@ -28,7 +27,7 @@ _SETTLED = 1e-12  # of the path's size
 def filleted(
     curves: Sequence[Piece], radii: Array, closed: bool, anchor: Array, rounding: float
 ) -> tuple[list[Piece], list[str]]:
-    """With a radius for the start of each curve, and any notes. `rounding` is that of the corners as they were typed."""
+    """With a radius for the start of each curve, and any notes. `rounding` is that of the typed corners."""
     strands, ends = Strands.of(curves), ends_of(curves)
     size, lengths = float(np.ptp(strands.tips, axis=(0, 1)).max()), strands.lengths
     turns = np.array([_turn(curves[k - 1], curves[k], lengths[k - 1], lengths[k]) for k in range(len(curves))])

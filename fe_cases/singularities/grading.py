@@ -19,7 +19,7 @@ CRACK = 0.5  # the exponent at a crack's tip, whose strength is 1
 
 _SHARED_NODE = 2 * CRACK  # the strength of a flux whose error has the exponent 1
 # How near a probe is, as a share of the cells there, and the strength that this asks for. The gradient errs like the
-# size of the last layer where the curvature jumps, and like its square at a knot; so each gains most of a digit a level.
+# size of the last layer where the curvature jumps, and like its square at a knot. Deeper layers meet round-off.
 _PROBED_JOINT, _PROBED_KNOT = (0.1, 0.5), (0.5, 0.25)
 _SOURCE = 2.0  # the least exponent that a bounded source can cause
 _INSET = 1e-6  # of a cell: so far inside its corner, a formula has that cell's own value
