@@ -9,10 +9,10 @@ from fe_cases.core.arrays import Array, norm
 from fe_cases.geometry import ovals
 from fe_cases.geometry.curves import Piece, Segment, Smooth, ends_of, xy
 from fe_cases.geometry.meetings import meetings
-from fe_cases.geometry.nearby import SAME_POINT, merged
+from fe_cases.geometry.nearby import SAME_POINT, merged, within
 from fe_cases.geometry.strands import Strands
 
-_HALF = np.array(0.5)
+_HALF, _OFF_MIDDLE = np.array(0.5), np.array(0.38)
 _ROUND_OFF = 1.001  # on the tolerance, so that a point which was merged at that distance still lies on its curve
 
 
@@ -49,12 +49,20 @@ def arranged(curves: Sequence[Piece], breaks: Array, tolerance: float) -> tuple[
 
 def self_contact(loop: Sequence[Piece]) -> Array | None:
     """A point where a closed chain of curves crosses or touches itself, if there is one."""
-    tolerance = SAME_POINT * float(np.ptp(Strands.of(loop).tips, axis=(0, 1)).max())
-    pieces, owners = arranged(loop, np.empty((0, 2)), tolerance)
-    ends = ends_of(pieces).reshape(-1, 2)
-    crowded = np.bincount(merged(ends, 2 * tolerance)) > 2
-    doubled = [piece.at(_HALF) for piece, own in zip(pieces, owners, strict=True) if len(own) > 1]
-    return next(iter([*ends[: len(crowded)][crowded], *doubled]), None)
+    strands = Strands.of(loop)
+    tolerance, ends = SAME_POINT * float(np.ptp(strands.tips, axis=(0, 1)).max()), ends_of(loop)
+    found = meetings(loop, strands, tolerance)
+    if len(found := np.delete(found, within(found, 2 * tolerance, ends[:, 0])[0], axis=0)):  # one may be closed
+        return found[0]
+    # That leaves the ends that lie on other curves, and the curves that run along each other.
+    points = np.r_[ends[:, 0], [curve.at(_OFF_MIDDLE) for curve in loop]]
+    strand, point, x, _ = strands.feet(points, tolerance)
+    stops = np.r_[0, np.cumsum(strands.lengths)]
+    own = np.r_[stops[:-1], stops[:-1] + _OFF_MIDDLE * strands.lengths][point]
+    curve = strands.owners[strand]
+    apart = np.abs(stops[curve] + strands.parameters(strand, x) * strands.lengths[curve] - own)
+    elsewhere = np.minimum(apart, stops[-1] - apart) > _away(stops[-1], tolerance)
+    return points[point[elsewhere].min()] if elsewhere.any() else None
 
 
 def _nodes_along(strands: Strands, points: Array, tips: Array, tolerance: float) -> list[tuple[list[int], list[float]]]:

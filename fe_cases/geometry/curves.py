@@ -15,6 +15,7 @@ type XY = tuple[float, float]
 type Piece = Segment | Arc | Smooth  # the curves that shapes are made of, which can be cut, reversed and mapped
 
 ENDS = np.array([0.0, 1.0])
+FLATTEST = 1e-3  # radians: the centre of a flatter arc is so far off that its points lose digits
 UNMOVED = np.eye(2)  # the matrix of a map that only shifts
 
 _ROUND_OFF = 1e-9  # keeps an arc of whole quarter turns from getting one more piece

@@ -15,6 +15,7 @@ from fe_cases.geometry.precision import SLIGHT, WIDEST_MISS, is_slanted
 from fe_cases.geometry.strands import Strands
 
 _SHORTEST = 1e-7  # of the path's size: a shorter fillet is too small to mesh, and its corner as good as smooth
+_TANGENT = 1e-3  # radians: a curve that meets the next at less is tangent to it but for its typed decimals
 _USED_UP = 2 * SAME_POINT  # of the path's size: what is left of a side that its fillets just fill
 _MOST_CHANGE, _FITTINGS = 1e-3, 4  # the share of a side that rounding may explain, and the steps that then fill it
 _CUSP = 1e-6  # radians by which a corner may miss a full reversal, for the curvatures to tell which way it turns
@@ -31,7 +32,9 @@ def filleted(
     strands, ends = Strands.of(curves), ends_of(curves)
     size, lengths = float(np.ptp(strands.tips, axis=(0, 1)).max()), strands.lengths
     turns = np.array([_turn(curves[k - 1], curves[k], lengths[k - 1], lengths[k]) for k in range(len(curves))])
-    radii = np.where(radii * np.abs(turns) < _SHORTEST * size, 0, radii) * (closed | (np.arange(len(curves)) > 0))
+    bent = np.array([not (curves[k - 1].straight and curves[k].straight) for k in range(len(curves))])
+    smooth = (radii * np.abs(turns) < _SHORTEST * size) | (bent & (np.abs(turns) < _TANGENT))
+    radii = np.where(smooth, 0, radii) * (closed | (np.arange(len(curves)) > 0))
     spans = _trimmed(curves, radii, turns, lengths, size, ends[:, 0] + anchor)
 
     # Fillets that are meant to fill a side miss that by the rounding, and would leave a sliver of it or not fit.

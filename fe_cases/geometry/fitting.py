@@ -28,6 +28,7 @@ _ROUND_STOP = 16  # samples on each side of such a place, over which the curve i
 _NEAR_ENDS = (1e-4, 1e-2)  # of a span: where its speed is measured, and where again if round-off hides it there
 _CLEAR = 1e-12  # of the coordinates: a step that round-off does not hide
 _SIMPLEST = 6  # the largest denominator of a power that the parameter is taken to have
+_MEASURED = 0.05  # the relative error of such a power as it is measured
 _KINK = 1e-7  # radians
 _STRAIGHT = 1e-13  # of the coordinates: the round-off of a straight span
 _JUMP = 1e-7  # of the curve's size: two spans that are further apart do not meet
@@ -55,11 +56,11 @@ def smooth_curves(function: Function, knots: ArrayLike) -> list[Segment | Smooth
     exponents = np.column_stack([_exponents(z, ends[:, k], ends[:, 1 - k], reach) for k in (0, 1)])
 
     def steady(span: Array, u: Array) -> Array:
-        """With a parameter that runs at a finite speed to both ends of each span."""
-        left = (1 - u ** (1 / exponents[span, :1])) ** (1 / exponents[span, 1:])
-        return z(ends[span, :1] * left + ends[span, 1:] * (1 - left))
+        """The parameters for one that runs at a finite speed to both ends of each span. Each keeps its digits."""
+        left = np.log1p(-(u ** (1 / exponents[span, :1]))) / exponents[span, 1:]
+        return ends[span, :1] * np.exp(left) - ends[span, 1:] * np.expm1(left)
 
-    span, starts, series = _fitted(steady, len(ends), reach)
+    span, starts, series = _fitted(z, steady, len(ends), reach)
     _join(series, size)
     return _curves(span, starts, series, lengths, reach)
 
@@ -100,16 +101,19 @@ def _exponents(z: Callable[[Array], Array], near: Array, far: Array, reach: floa
     steps = np.abs(np.diff(z(near[:, None, None] + (far - near)[:, None, None] * shares))) + TINY
     steps = np.where(steps[:, 0, 1:] > _CLEAR * reach, steps[:, 0], steps[:, 1])
     found = np.clip(np.log(steps[:, 0] / steps[:, 1]) / math.log(4), 1 / _SIMPLEST, _SIMPLEST)
-    return np.array([float(Fraction(power).limit_denominator(_SIMPLEST)) for power in found.tolist()])
+    simple = np.array([float(Fraction(power).limit_denominator(_SIMPLEST)) for power in found.tolist()])
+    return np.where(np.abs(simple / found - 1) < _MEASURED, simple, found)
 
 
-def _fitted(z: Callable[[Array, Array], Array], count: int, reach: float) -> tuple[Array, Array, Array]:
+def _fitted(z: Callable[[Array], Array], parameters: Callable[[Array, Array], Array], count: int, reach: float) -> tuple[Array, Array, Array]:
     """Spans halved until a polynomial fits each piece. In order: its span, its start in that, and its series."""
     span, starts, width, done = np.arange(count), np.zeros(count), 1.0, []
     for halving in range(_MOST_HALVINGS + 1):
-        values = z(span, starts[:, None] + width * (1 + NODES) / 2)
+        values = z(t := parameters(span, starts[:, None] + width * (1 + NODES) / 2))
+        # Where the curve is very fast, the last digit of its parameter shows.
+        noise = np.abs(z(np.nextafter(t, t[:, TERMS // 2, None])) - values).max(axis=1)
         misfits = np.abs(values @ _TO_CHEBYSHEV[:, -_TAIL:]).max(axis=1)
-        good = (misfits <= _MISFIT * reach / math.sqrt(width)) | (halving == _MOST_HALVINGS)
+        good = (misfits <= _MISFIT * reach / math.sqrt(width) + noise) | (halving == _MOST_HALVINGS)
         done.append((span[good], starts[good], series_through(values[good])))
         if good.all():
             break

@@ -25,6 +25,7 @@ _CAP = 1e-6  # of the extent: half a stop, long enough to keep its direction thr
 _SHORT_ARC = 2.0  # radians: round a shorter arc, a disc about its middle is a tighter bound than its whole ellipse
 _SMOOTH = 1e-7  # radians: the round-off in the kink at a joint
 _STAND_IN = 1e-9  # radians
+_RIPPLE = 100  # times a gap over its length squared: the curvature that rounding may give or take from a spline
 _STRAIGHTEST = 1e-2  # over the extent: the least curvature of a stand-in, whose points would else be lost to round-off
 _SAME_BEND = 1e-2  # of the greater: two curves whose curvatures differ by less touch at no definite point
 
@@ -189,7 +190,8 @@ def with_stand_ins(outlines: Outlines, reach: float) -> Outlines:
     a, b, own = a[pair][kinds == TURN], b[pair][kinds == TURN], own[kinds == TURN]
     other = strands.nearest(b, strands.at(a, own)[0])
     bends = _bends(strands, a, own), _bends(strands, b, other)
-    distinct = np.abs(bends[0] - bends[1]) > _SAME_BEND * np.abs(bends).max(axis=0, initial=0.0)
+    rippled = _RIPPLE * reach / strands.lengths[strands.owners[[a, b]]].min(axis=0) ** 2
+    distinct = np.abs(bends[0] - bends[1]) > np.maximum(_SAME_BEND * np.abs(bends).max(axis=0), rippled)
     strand = np.r_[strand, a[distinct & free[a]], b[distinct & free[b]]]
     x = np.r_[x, own[distinct & free[a]], other[distinct & free[b]]]
 

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fe_cases.core import limits
 from fe_cases.core.arrays import Array, norm
 from fe_cases.core.errors import InputError
 from fe_cases.core.remarks import Remarks
@@ -27,6 +28,7 @@ type Switch = Callable[[Array], Array]  # a function of points that changes sign
 
 _FEWEST_DIGITS = 1e-11  # of a model's distance from (0, 0): a smaller model has lost its shape to round-off
 _SMALLEST_MODEL = 1e-30  # the areas of the deepest layers of a smaller one would underflow
+_MOST_CURVES = 10 * limits.POINTS  # since copies multiply those of a drawing
 _FAR = 4  # times its size: from this far off, a model is worked on from a point near it
 
 
@@ -121,7 +123,10 @@ def _faces(
             except InputError as error:
                 raise type(error)(f"regions.{number}.dxf: {error}") from None
             found[region.dxf] = [curve for loop in loops for curve in loop]
-    return [found[region.dxf] if region.dxf else [] for region in regions]
+    faces = [found[region.dxf] if region.dxf else [] for region in regions]
+    if sum(map(len, faces)) > _MOST_CURVES:
+        raise InputError(f"the regions take over {_MOST_CURVES:,} curves from drawings, which is the limit; take fewer")
+    return faces
 
 
 def _names_of_sides(regions: Sequence[Region], slits: Sequence[Slit], shapes: Sequence[Shape]) -> dict[int, str]:

@@ -13,7 +13,7 @@ import numpy as np
 
 from fe_cases.core.arrays import Array, to_complex
 from fe_cases.geometry import ovals
-from fe_cases.geometry.curves import ENDS, UNMOVED, Arc, Piece, arc_between, ends_of
+from fe_cases.geometry.curves import ENDS, FLATTEST, UNMOVED, Arc, Piece, arc_between, ends_of
 from fe_cases.geometry.fitting import smooth_curves
 from fe_cases.geometry.joints import Joint, Steps, points_in
 from fe_cases.geometry.nearby import SAME_POINT, merged
@@ -21,9 +21,7 @@ from fe_cases.geometry.paths import chain_of
 from fe_cases.geometry.placement import Placement, placement_of, transforms_given
 from fe_cases.geometry.regions import Slit
 from fe_cases.geometry.shapes import Shape, Shaped, center_of, corners_of, own_shape
-from fe_cases.geometry.strands import Strands
 
-_FLAT = 1e-3  # radians: three points of a flatter arc do not fix its circle to round-off
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +35,7 @@ class Part:
     center: Array | None = None
     angles: tuple[float, ...] = ()  # of a sector, an ellipse or the arcs of a path, in degrees
     radii: Array = field(default_factory=lambda: np.zeros(0))  # of a round shape
+    thickness: float = math.inf  # roughly its least width. A slit is meant to have none.
     derived: bool = False  # whether its curves were computed from these, and so have round-off
     drawing: Hashable = None  # which the faces of one drawing in one place share: they fit already
 
@@ -76,15 +75,6 @@ class Part:
         """The share by which the rounding of their ends moves the arcs of a path further than those ends."""
         return 0.0 if self.rigid else 1 / math.cos(math.radians(max(map(abs, self.angles), default=0)) / 4) - 1
 
-    @cached_property
-    def thickness(self) -> float:
-        """Roughly its least width. It is infinite for a slit, which is meant to have none."""
-        if self.rigid:
-            radii = np.array([curve.axes for curve in self.curves if isinstance(curve, Arc)]).min(axis=1)
-            return float(np.ptp(radii) if len(radii) > 1 else radii[0])
-        strands = Strands.of(self.curves)
-        return 2 * strands.area / float(strands.lengths.sum()) if self.closed else math.inf
-
     def moved(self, moves: Array) -> tuple[Piece, ...]:
         """Its curves, with its handles moved so."""
         if not moves.any():
@@ -99,21 +89,24 @@ class Part:
 
 def is_circular(rows: Array) -> Array:
     """Which of these ovals are arcs that three handles fix."""
-    return (rows[:, 2] == rows[:, 3]) & (np.abs(rows[:, 6] - rows[:, 5]) > _FLAT) & ~ovals.is_whole(rows)
+    return (rows[:, 2] == rows[:, 3]) & (np.abs(rows[:, 6] - rows[:, 5]) > FLATTEST) & ~ovals.is_whole(rows)
 
 
 def part_of_shape(table: Shaped, shape: Shape, origin: Array) -> Part:
     placement = placement_of(table)
     part = Part(shape.curves, True, placement, np.zeros((0, 2)), derived=bool(transforms_given(table)))
+    if (center := center_of(table)) is None:
+        part = replace(part, thickness=2 * shape.strands.area / float(shape.strands.lengths.sum()))
     if table.dxf:
         return replace(part, derived=True, drawing=(table.dxf.file, placement))
     if table.outline:
         return _with_path(part, table.outline, table.fillet is not None)
-    if (center := center_of(table)) is None:
+    if center is None:
         return replace(part, typed=corners_of(table), derived=part.derived or table.fillet is not None)
     angles = (table.ellipse.angle,) if table.ellipse else (table.annulus and table.annulus.angles) or ()
     radii = np.ravel([curve.axes for curve in own_shape(table, center).curves if isinstance(curve, Arc)])
-    typed = np.array([center])
+    least = np.array([min(curve.axes) for curve in shape.curves if isinstance(curve, Arc)])
+    part, typed = replace(part, thickness=float(np.ptp(least) if len(least) > 1 else least[0])), np.array([center])
     return replace(part, typed=typed, center=placement.points(typed[0], origin), angles=angles, radii=radii)
 
 

@@ -8,11 +8,11 @@ from itertools import pairwise
 import numpy as np
 
 from fe_cases.core import limits
-from fe_cases.core.arrays import Array, dot, norm, pair
+from fe_cases.core.arrays import Array, dot, norm, pair, to_points
 from fe_cases.core.errors import InputError, place
 from fe_cases.core.expression import expression
 from fe_cases.geometry.arrangement import self_contact
-from fe_cases.geometry.curves import ENDS, UNMOVED, XY, Piece, Segment, Smooth, arc_between, ends_of, xy
+from fe_cases.geometry.curves import ENDS, FLATTEST, UNMOVED, XY, Piece, Segment, Smooth, arc_between, backwards, ends_of, xy
 from fe_cases.geometry.fillets import filleted
 from fe_cases.geometry.fitting import smooth_curves
 from fe_cases.geometry.joints import Joint, Steps, points_in
@@ -21,7 +21,6 @@ from fe_cases.geometry.precision import SLIGHT, rounding_of
 from fe_cases.geometry.seams import sign_change
 from fe_cases.geometry.strands import Strands
 
-_FLATTEST = 1e-4  # degrees: the centre of a flatter arc is too far off to place its points to the tolerance
 _SWITCH_SAMPLES = 4001  # along a formula, among which abs, min, max and where are seen to switch
 _SAME_SWITCH = 1e-12  # of the range of t
 _SLIDES = 3  # steps of Gauss and Newton's method, to the place on a curve that is nearest to a point beside its end
@@ -38,7 +37,7 @@ class Chain:
 
 @lru_cache(maxsize=limits.REGIONS)
 def chain_of(steps: Steps, closed: bool, fillet: float | tuple[float, ...] | None = None) -> Chain:
-    """A closed path may not cross itself."""
+    """A closed path may not cross itself, and is given anticlockwise."""
     formulas = {k: _formula(step) for k, step in enumerate(steps) if isinstance(step, Joint) and step.t}
     known = np.concatenate(
         [np.reshape(points_in(steps), (-1, 2)), *(Strands.of(f).tips[:, 0] for f in formulas.values())]
@@ -59,14 +58,15 @@ def chain_of(steps: Steps, closed: bool, fillet: float | tuple[float, ...] | Non
     if not curves:
         raise InputError(f"the {'outline' if closed else 'line'} needs two different points or more")
     if closed:
-        _refuse_crossing(curves, anchor, "the outline crosses or touches itself at {}; list its points in order")
+        _refuse_crossing(curves, anchor, size, "the outline crosses or touches itself at {}; list its points in order")
     if fillet is not None:
         rounding = float(np.nan_to_num(rounding_of(np.array(points_in(steps)), size)))
         curves, more = filleted(curves, _radii(fillet, legs, typed, closed), closed, anchor, rounding)
         notes += more
         if closed:
-            _refuse_crossing(curves, anchor, "fillet: it is too large, and runs into the outline at {}; lessen it")
-    return Chain(xy(anchor), tuple(curves), tuple(notes))
+            _refuse_crossing(curves, anchor, size, "fillet: it is too large, and runs into the outline at {}; lessen it")
+    clockwise = closed and Strands.of(curves).area < 0
+    return Chain(xy(anchor), backwards(curves) if clockwise else tuple(curves), tuple(notes))
 
 
 def _legs(steps: Steps, formulas: dict[int, list[Segment | Smooth]], closed: bool) -> tuple[Array, list[int], Array]:
@@ -90,26 +90,22 @@ def _legs(steps: Steps, formulas: dict[int, list[Segment | Smooth]], closed: boo
 
 def _formula(joint: Joint) -> list[Segment | Smooth]:
     assert joint.t and joint.x is not None and joint.y is not None
-    (first, last), x, y = joint.t, expression(joint.x, "t"), expression(joint.y, "t")
+    (low, high), x, y = sorted(joint.t), expression(joint.x, "t"), expression(joint.y, "t")
 
-    def parameter(share: Array) -> Array:
-        return first * (1 - share) + last * share
-
-    def points(share: Array) -> Array:
-        found = pair(x(t=parameter(share)), y(t=parameter(share)))
-        for t in parameter(share)[~(np.abs(found) <= limits.NUMBER).all(axis=1)][:1]:
-            raise InputError(f"the curve {_named(joint)} has no finite value at t = {t:.6g}; narrow t")
+    def points(t: Array) -> Array:
+        found = pair(x(t=t), y(t=t))
+        for where in t[~(np.abs(found) <= limits.NUMBER).all(axis=1)][:1]:
+            raise InputError(f"the curve {_named(joint)} has no finite value at t = {where:.6g}; narrow t")
         return found
 
-    shares, knots = np.linspace(0, 1, _SWITCH_SAMPLES), [ENDS]
+    t, switches, apart = np.linspace(low, high, _SWITCH_SAMPLES), [np.array([low])], _SAME_SWITCH * (high - low)
     for switch in (*x.switches, *y.switches):
-        k = np.flatnonzero(np.diff(switch(t=parameter(shares)) > 0))
-        knots.append(sign_change(lambda share, f=switch: f(t=parameter(share)), shares[k], shares[k + 1]))  # type: ignore[misc]
-    inner = np.unique(np.concatenate(knots))
-    inner = inner[1:][(np.diff(inner) > _SAME_SWITCH) & (inner[1:] < 1 - _SAME_SWITCH)]
-    if not (curves := smooth_curves(points, np.r_[0, inner, 1])):
+        k = np.flatnonzero(np.diff(switch(t=t) > 0))
+        switches.append(sign_change(lambda t, f=switch: f(t=t), t[k], t[k + 1]))  # type: ignore[misc]
+    knots = np.unique(np.concatenate(switches))
+    if not (curves := smooth_curves(points, np.r_[low, knots[1:][(np.diff(knots) > apart) & (knots[1:] < high - apart)], high])):
         raise InputError(f"the curve {_named(joint)} stays at one point; let x or y depend on t")
-    return curves
+    return curves if joint.t[0] == low else [curve.reversed() for curve in curves[::-1]]
 
 
 def _named(joint: Joint) -> str:
@@ -138,7 +134,7 @@ def _meet_formulas(
                 curves[-end] = _slid(curves, end, given[n], allowed, share / abs(joint.t[1] - joint.t[0]))
             found = ends_of(curves)[-end, end]
             fault = (
-                f"the curve of item {k} {('starts', 'ends')[end]} at {place(tip)}, {miss:.1e} from {place(given[n])}"
+                f"the curve of item {k} {('starts', 'ends')[end]} at {_place(tip, size)}, {miss:.1e} from {_place(given[n], size)}"
             )
             if norm(found - given[n]) > allowed:
                 listed = typed[n] and not (end and n == 0)
@@ -175,10 +171,11 @@ def _joining(joint: XY | Joint | None, start: Array, end: Array, anchor: Array, 
         return [Segment(xy(start), xy(end))] if apart else []
     if not apart:
         raise InputError(f"an arc starts and ends at {place(start + anchor)}; give a whole circle as two arcs")
-    if abs(joint.arc) < _FLATTEST:  # a parabola then differs from it by less than round-off
-        middle = (start + end) / 2 + math.radians(joint.arc) / 8 * pair(end[1] - start[1], start[0] - end[0])
-        return _spline(np.array([start, middle, end]), size)
-    return [arc_between(start, end, math.radians(joint.arc))]
+    turn = math.radians(joint.arc)
+    if abs(turn) > FLATTEST:
+        return [arc_between(start, end, turn)]
+    chord = complex(*(end - start)) / np.expm1(1j * turn)
+    return _pinned(smooth_curves(lambda t: start + to_points(chord * np.expm1(1j * turn * t)), ENDS), start, end)
 
 
 def _spline(points: Array, size: float) -> list[Piece]:
@@ -213,6 +210,11 @@ def _radii(fillet: float | tuple[float, ...], legs: list[int], typed: Array, clo
     return np.r_[max(radii[0], radii[-1]), radii[1:-1]]
 
 
-def _refuse_crossing(curves: list[Piece], anchor: Array, message: str) -> None:
+def _refuse_crossing(curves: list[Piece], anchor: Array, size: float, message: str) -> None:
     if (contact := self_contact(curves)) is not None:
-        raise InputError(message.format(place(contact + anchor)))
+        raise InputError(message.format(_place(contact + anchor, size)))
+
+
+def _place(point: Array, size: float) -> str:
+    """Without the round-off that would show in a zero."""
+    return place(np.where(np.abs(point) > SAME_POINT * size, point, 0))

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, cached_property, partial
+from functools import cached_property, partial
 from itertools import pairwise
 from typing import Annotated, Self
 
@@ -14,7 +14,7 @@ from fe_cases.core.arrays import Array, norm, to_complex
 from fe_cases.core.errors import InputError, place
 from fe_cases.core.model import LENGTH, Model, Number, Point, Points, Positive, about
 from fe_cases.geometry import polygons
-from fe_cases.geometry.curves import UNMOVED, XY, Arc, Piece, Segment, Smooth, backwards, ends_of, mapped_loops, xy
+from fe_cases.geometry.curves import UNMOVED, XY, Arc, Piece, Segment, Smooth, ends_of, mapped_loops, xy
 from fe_cases.geometry.dxf.keys import Dxf
 from fe_cases.geometry.joints import ClosedPath, Fillet
 from fe_cases.geometry.paths import Chain, chain_of
@@ -45,11 +45,14 @@ class Shape:
         )
 
     @cached_property
+    def strands(self) -> Strands:
+        return Strands.of(self.curves)
+
+    @cached_property
     def bounds(self) -> Array:
         """The lowest and the highest corner of a box round it."""
         if any(isinstance(curve, Smooth) for curve in self.curves):
-            strands = Strands.of(self.curves)
-            tips, bulges = strands.tips, strands.bulges[:, None, None]
+            tips, bulges = self.strands.tips, self.strands.bulges[:, None, None]
             return np.array([(tips - bulges).min(axis=(0, 1)), (tips + bulges).max(axis=(0, 1))])
         points = np.concatenate(
             [curve.at(np.linspace(0, 1, 2 if curve.straight else _BOUND_SAMPLES)) for curve in self.curves]
@@ -159,8 +162,7 @@ def shape_of(table: Shaped, origin: Array | XY = (0.0, 0.0), drawn: Sequence[Pie
 def own_shape(table: Shaped, origin: Array | XY) -> Shape:
     """Before it is put in its place, as seen from an origin."""
     if chain := path_of(table):
-        curves = [curve.mapped(UNMOVED, np.subtract(chain.anchor, origin)) for curve in chain.curves]
-        return shape_from_loops([curves if Strands.of(curves).area > 0 else backwards(curves)])
+        return shape_from_loops([mapped_loops(chain.curves, UNMOVED, np.subtract(chain.anchor, origin))])
     if (center := center_of(table)) is None:
         return polygon(corners_of(table) - origin)
     center = xy(np.subtract(center, origin))
@@ -224,8 +226,8 @@ def oval(ellipse: Arc) -> Shape:
 def shape_from_loops(loops: Sequence[Sequence[Piece]]) -> Shape:
     """The inside of closed loops of curves, which have it on their left."""
     curves = tuple(curve for loop in loops for curve in loop)
-    strands = cache(partial(Strands.of, curves))
-    return Shape(curves, lambda points: strands().winding(points) > 0)
+    shape: Shape = Shape(curves, lambda points: shape.strands.winding(points) > 0)
+    return shape
 
 
 def polygon(corners: Array) -> Shape:

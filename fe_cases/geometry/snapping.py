@@ -20,15 +20,17 @@ from fe_cases.geometry.misses import Misses, misses_of, roundings_of
 from fe_cases.geometry.nearby import merged
 from fe_cases.geometry.outlines import outlines_of
 from fe_cases.geometry.parts import Part
-from fe_cases.geometry.precision import Precision
+from fe_cases.geometry.precision import WIDEST_MISS, Precision
 from fe_cases.geometry.strands import Strands
 from fe_cases.geometry.tangents import SmoothJoints, Tangents, tangents_among
+from fe_cases.geometry.twins import with_twins_shared
 
 _ROUND_OFF = 1e-14  # of the extent: handles that were computed to lie this close together are one
 _RELUCTANT = 1e-6  # how readily a part with exact coordinates moves, beside one with rounded ones
 _FURTHEST = 10  # times the reach of its contacts that a handle may move: they add up along a chain of parts
 _LEFT_OPEN = 1e-2  # of the tolerance: a gap that is still wider could not be closed
 _DISTORTION = 0.25  # the share of a side's length, or of a part's area, that a repair may take or add
+_KEEP = "if the gaps are meant, set snap = 0"
 _TO_SPARE = 1.1  # times a gap: a `snap` that still closes it when it is printed to two digits
 
 
@@ -53,7 +55,12 @@ def snapped(
         moves, stuck = _joining_moves(parts, own, misses, mobility, precision)
         _report(misses, moves, stuck, places, origin, precision, remarks)
     curves = [part.moved(moves[each]) for part, each in zip(parts, own, strict=True)]
-    return curves, replace(precision, moved=float(norm(moves).max()))
+    reaches = WIDEST_MISS * np.nan_to_num(each) if precision.snap is None else np.full(len(parts), precision.snap / 2)
+    curves, gap, where = with_twins_shared(curves, reaches, precision.tolerance)
+    precision.report(
+        remarks, gap, f"curves that miss each other by {gap:.1e} at {place(where + origin)} are taken as one; {_KEEP}"
+    )
+    return curves, replace(precision, moved=max(float(norm(moves).max()), gap))
 
 
 def _joining_moves(
@@ -98,7 +105,7 @@ def _report(
         remarks,
         float(norm(moves[furthest])),
         f"parts that miss each other {cause} are joined, which moves {place(places[furthest])} by "
-        f"{norm(moves[furthest]):.1e}; if the gaps are meant, set snap = 0",
+        f"{norm(moves[furthest]):.1e}; {_KEEP}",
     )
     joined = (misses.meant & ~left) | (gaps <= precision.tolerance)
     for k in np.flatnonzero(joined & (typed > np.maximum(misses.doubted, CLOSED * precision.extent)))[:1]:

@@ -1,5 +1,6 @@
 """Many curves at once, cut into nearly straight *strands*. Each is a polynomial, so that all are evaluated together."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,11 +12,12 @@ from numpy.polynomial.legendre import leggauss
 from fe_cases.core.arrays import TINY, Array, norm, to_complex
 from fe_cases.geometry import polygons
 from fe_cases.geometry.chains import spans_between
-from fe_cases.geometry.curves import ENDS, Piece, Smooth, ends_of, powers
+from fe_cases.geometry.curves import ENDS, Arc, Piece, Segment, Smooth, ends_of, powers
 from fe_cases.geometry.fitting import NODES, TERMS, series_through
 from fe_cases.geometry.nearby import SAME_POINT, distance_to_segment, merged, within
 
-_EVEN = 0.21  # the most that the velocity along a strand differs from its mean, over that: a circle has 16
+_EVEN = 0.21  # the most that the velocity along a strand differs from its mean, over that
+_TURN = 0.4  # radians: of a circular strand that is so even
 _NOISE = 1e-12  # of the coordinates: the round-off in that velocity
 _MOST_HALVINGS = 30  # a sharper bend is a corner
 _FOOT_STEPS = 5  # of Newton's method for the nearest place, from that on the chord
@@ -44,7 +46,7 @@ class Strands:
         series = np.pad(to_complex(tips) @ [[0.5, -0.5], [0.5, 0.5]], ((0, 0), (0, TERMS - 2)))
         rows: list[tuple[Array, ...]] = [(lines, np.tile(ENDS, (len(lines), 1)), series, tips, np.zeros(len(lines)))]
         if len(bent):
-            owners, *rest = _bent_strands([curves[k] for k in bent.tolist()])
+            owners, *rest = _bent_strands([curve for curve in curves if not isinstance(curve, Segment)])
             rows.append((bent[owners], *rest))
         return cls(*map(np.concatenate, zip(*rows, strict=True)))
 
@@ -131,8 +133,13 @@ class Strands:
         return strand[near], point[near]
 
 
-def _bent_strands(curves: Sequence[Piece]) -> tuple[Array, ...]:
-    stops = [curve.stops(curve.breaks) if isinstance(curve, Smooth) else curve.knots for curve in curves]
+def _even_stops(arc: Arc) -> Array:
+    """Those that suit a circle."""
+    return np.linspace(0, 1, 1 + max(math.ceil(abs(arc.end - arc.start) / _TURN), 1))
+
+
+def _bent_strands(curves: Sequence[Arc | Smooth]) -> tuple[Array, ...]:
+    stops = [curve.stops(curve.breaks) if isinstance(curve, Smooth) else _even_stops(curve) for curve in curves]
     edges, which, starts, widths = spans_between(curves, stops)
     span, shares, done = np.arange(len(which)), np.tile(ENDS, (len(which), 1)), []
     for halving in range(_MOST_HALVINGS + 1):
