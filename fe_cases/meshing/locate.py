@@ -5,17 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fe_cases.core.arrays import Array, cross, norm
+from fe_cases.core.arrays import TINY, Array, cross, dot, norm
 from fe_cases.geometry.curves import points_on
 from fe_cases.geometry.nearby import SAME_POINT, Edges, feet_on, within
 from fe_cases.geometry.seams import sign_change
-from fe_cases.meshing.mapping import CellMap, clipped, inverse
-from fe_cases.meshing.mesh import Mesh
+from fe_cases.meshing.mapping import CORNERS, CellMap, clipped, inverse
+from fe_cases.meshing.mesh import NEXT, Mesh
 from fe_cases.meshing.refinement import split
 
 _BULGE = 0.25  # of its length: further than any curved side leaves its chord
-_NEWTON_STEPS = 10  # invert the map of a curved cell to round-off
-_OVERSHOOT = 0.05  # how far those steps may leave the reference triangle, beyond which the map can fold
+_NEWTON_STEPS = 12  # at most: they invert the map of a curved cell to round-off
+_SETTLED = 1e-9  # a step in the reference triangle after which the next would be round-off
+_OVERSHOOT = 0.05  # how far the last step may leave that triangle, beyond which the map can fold
 _SAMPLES = 65  # along a side, between which a change of sign is looked for
 _ZERO = 1e-9  # of a function's size
 
@@ -69,12 +70,33 @@ def _inverted(mapping: CellMap, cells: Array, points: Array) -> tuple[Array, Arr
         offset = _inverted(mapping.parents, parents.cells[cells], points)[0] - parents.corners[cells, 0]
         reference = clipped(offset[:, None] @ inverse(parents.frames(cells)).mT, _OVERSHOOT)
     else:
-        reference = np.full(target.shape, 1 / 3)
-        for _ in range(_NEWTON_STEPS if mapping.curved[cells].any() else 1):
-            miss = target - mapping.from_corner(cells, reference)
-            step = (inverse(mapping.jacobians(cells, reference)) @ miss[..., None])[..., 0]
-            reference = clipped(reference + step, _OVERSHOOT)
+        reference, going = np.full(target.shape, 1 / 3), np.flatnonzero(mapping.curved[cells])
+        for _ in range(_NEWTON_STEPS):
+            if not len(going):
+                break
+            last = reference[going]
+            reference[going] = _step_within(mapping, cells[going], last, target[going])
+            going = going[norm(reference[going] - last)[:, 0] > _SETTLED]
+        miss = target - mapping.from_corner(cells, reference)
+        step = (inverse(mapping.jacobians(cells, reference)) @ miss[..., None])[..., 0]
+        step[mapping.curved[cells] & (norm(step)[:, 0] > _OVERSHOOT)] = 0
+        reference = clipped(reference + step, _OVERSHOOT)
     return reference[:, 0], norm(target - mapping.from_corner(cells, clipped(reference)))[:, 0]
+
+
+def _step_within(mapping: CellMap, cells: Array, reference: Array, target: Array) -> Array:
+    """Newton's step, or if that would leave the cell, the one to its side that comes nearest. Points are [cell, 1, 2].
+
+    Nearest in true lengths: in a sliver, a step that is merely clipped loses its place along it, and may never settle.
+    """
+    miss, jacobians = target - mapping.from_corner(cells, reference), mapping.jacobians(cells, reference)[:, 0]
+    directions = CORNERS[NEXT] - CORNERS
+    starts, sides = (CORNERS - reference) @ jacobians.mT, directions @ jacobians.mT
+    shares = np.clip(dot(miss - starts, sides) / np.maximum(dot(sides, sides), TINY), 0, 1)
+    free = clipped(reference + miss @ inverse(jacobians).mT)
+    tried = np.concatenate([free, CORNERS + shares[..., None] * directions], axis=1)
+    best = norm((tried - reference) @ jacobians.mT - miss).argmin(axis=1)
+    return tried[np.arange(len(cells)), best, None]
 
 
 def as_edges(mesh: Mesh, sides: Array) -> Edges:

@@ -15,6 +15,7 @@ from fe_cases.meshing.mesh import NEXT, Mesh
 ROUGH, ACCURATE = 6, 12  # terms of a bend: enough to draw or judge a cell, and to put it on its curve to round-off
 UNDER_LAYERS = 16  # terms that leave the points of the thinnest layer on the right side of any curve
 CORNERS = np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]])
+_NEARER = 0.1  # of the lattice's step: how near its corners a cell is sampled for folds
 _SLOPES = np.array([[-1.0, -1.0], [1.0, 0.0], [0.0, 1.0]])  # of the barycentric coordinates
 
 
@@ -23,13 +24,15 @@ class CellMap:
 
     def __init__(self, mesh: Mesh, terms: int) -> None:
         self.mesh, self._terms = mesh, terms
-        self.curved = mesh.curved.any(axis=1)
+        self.curved = (mesh.curved | mesh.bowed).any(axis=1)
         self.parents = CellMap(mesh.parents.mesh, max(terms, UNDER_LAYERS)) if mesh.parents else None
         if self.parents and mesh.parents:
             self.curved = self.parents.curved[mesh.parents.cells]
             return
         self._row = np.cumsum(self.curved) - 1
         self._bends = np.zeros((self.curved.sum(), 3, terms, 2))
+        if mesh.bows is not None:
+            self._bends[:, :, 0] = 4 * (mesh.bows * mesh.bowed[..., None])[self.curved]
         cell, side = np.nonzero(mesh.curved)
         if len(cell):
             s = chebyshev.chebpts1(terms)
@@ -150,5 +153,8 @@ def distortion(mesh: Mesh) -> Array:
     if len(bent):
         inside = lattice(ROUGH)[0]
         inside = inside[~np.isclose(barycentric(inside).max(axis=1), 1)]
-        ratio[bent] = determinant(mapping.jacobians(bent, inside)).min(axis=1) / determinant(mapping._affine(bent))
+        # At the tip of a cusp the Jacobian grows from zero, so a sample that is nearer counts for so much more.
+        near = along_sides(np.arange(3), np.array([_NEARER / ROUGH, 1 - _NEARER / ROUGH])).reshape(-1, 2)
+        least = [determinant(mapping.jacobians(bent, points)).min(axis=1) for points in (inside, near)]
+        ratio[bent] = np.minimum(least[0], least[1] / _NEARER) / determinant(mapping._affine(bent))
     return ratio

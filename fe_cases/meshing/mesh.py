@@ -51,6 +51,7 @@ class Mesh:
     curves: tuple[Curve, ...]
     origin: Array
     parents: Parents | None = None  # a mesh that has them is not refined further
+    bows: Array | None = None  # [cell, side, 2]: from the middle of an inner side's chord to its own, if any bends
 
     @cached_property
     def points(self) -> Array:
@@ -94,6 +95,11 @@ class Mesh:
             )
             curved[short] = np.abs(cross(b - a, middle - a)) > _ROUND_OFF * self.extent * norm(b - a)
         return curved
+
+    @cached_property
+    def bowed(self) -> Array:
+        """[cell, side]: whether it bends though it lies on no curve."""
+        return np.zeros(self.cells.shape, bool) if self.bows is None else norm(self.bows) > _ROUND_OFF * self.extent
 
     @cached_property
     def heights(self) -> Array:
@@ -142,6 +148,8 @@ class Mesh:
     def only(self, cells: Array) -> Self:
         """A copy with just the cells of a mask."""
         kept = {name: getattr(self, name)[cells] for name in ("cells", "regions", "facet_tags", "spans")}
+        if self.bows is not None:
+            kept["bows"] = self.bows[cells]
         if self.parents:
             kept["parents"] = Parents(self.parents.mesh, self.parents.cells[cells], self.parents.corners[cells])
         return replace(self, **kept)

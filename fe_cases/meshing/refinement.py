@@ -10,6 +10,7 @@ from fe_cases.core.arrays import Array, dot, norm, repeated
 from fe_cases.core.errors import TooLarge
 from fe_cases.core.method import Level
 from fe_cases.geometry.curves import points_on
+from fe_cases.meshing.bows import with_bows
 from fe_cases.meshing.mesh import NEXT, PREVIOUS, TANGENT, Mesh, Parents
 
 RATIO = 0.3  # of one layer to the one outside it
@@ -20,13 +21,14 @@ _ROUNDED_DOWN = 1e-3  # of a layer: exponents are rounded down a little, which m
 _TIE = 1e-9  # two spokes whose lengths differ by less are equal, so that round-off does not pick the diagonal
 _MOST_LAYERS = 200  # beyond this the area of a cell would underflow
 
-# The children of a cell by the number of its sides that are halved, which come first, and by whether the diagonal
-# between two such sides must leave corner 0. Nodes 0 to 2 are its corners, and 3 to 5 the middles of its sides.
+# The children of a cell by the number of its sides that are halved, which come first, and by whether a cut
+# must leave corner 0. Nodes 0 to 2 are its corners, and 3 to 5 the middles of its sides.
 _CHILDREN = {
     (1, False): [[0, 3, 2], [3, 1, 2]],
     (2, False): [[3, 1, 4], [0, 3, 2], [3, 4, 2]],
     (2, True): [[3, 1, 4], [0, 3, 4], [0, 4, 2]],
     (3, False): [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]],
+    (3, True): [[3, 1, 4], [0, 3, 4], [0, 4, 5], [5, 4, 2]],
 }
 _CORNERS = np.eye(3)
 
@@ -75,9 +77,12 @@ def split(mesh: Mesh, sides: Array | None = None, shares: Array | None = None) -
     broods = []
     counts, firsts = halved.sum(axis=1), np.argmax(halved & ~halved[:, PREVIOUS], axis=1)[:, None]
     # A diagonal that passed a singular corner by would leave its angle wide, and a needle beside it.
-    singular = np.take_along_axis(mesh.strength[mesh.cells], firsts, axis=1)[:, 0] > 0
+    singular = (counts == 2) & (np.take_along_axis(mesh.strength[mesh.cells], firsts, axis=1)[:, 0] > 0)
+    # Between two curved sides all three are cut, and four like children would leave a corner as wide as it was.
+    cell_of, corner_of = np.nonzero(_wide(mesh) & mesh.curved & mesh.curved[:, PREVIOUS] & (counts == 3)[:, None])
+    singular[cell_of], firsts[cell_of, 0] = True, corner_of
     for (count, from_corner), pattern in _CHILDREN.items():
-        parents = np.flatnonzero((counts == count) & ((singular & (counts == 2)) == from_corner))
+        parents = np.flatnonzero((counts == count) & (singular == from_corner))
         first = firsts[parents]
         for child in np.array(pattern):
             corner, on_side = (child + first) % 3, child // 3
@@ -93,7 +98,7 @@ def _closed(mesh: Mesh, chosen: Array) -> Array:
     lengths = np.sort(norm(mesh.sides), axis=1)
     needle = lengths[:, :1] < _NEEDLE * lengths[:, 2:]
     needle &= mesh.strength[mesh.cells].any(axis=1, keepdims=True)  # its layers need both long sides cut, or neither
-    needed = mesh.curved | (needle & (norm(mesh.sides) >= lengths[:, 1:2]))
+    needed = mesh.curved | mesh.bowed | (needle & (norm(mesh.sides) >= lengths[:, 1:2]))
     while not chosen[more := mesh.edges[needed & chosen[mesh.edges].any(axis=1)[:, None]]].all():
         chosen[more] = True
     return chosen
@@ -105,15 +110,19 @@ def narrow_singular_cells(mesh: Mesh) -> Mesh:
     if (shared := singular & singular[:, NEXT]).any():
         mesh = split(mesh, shared)
     for _ in range(_NARROWINGS):
-        cell, corner = np.nonzero(mesh.strength[mesh.cells])
-        out, back = mesh.sides[cell, corner], -mesh.sides[cell, PREVIOUS[corner]]
-        wide = dot(out, back) < np.cos(_WIDEST) * norm(out) * norm(back)
-        if not wide.any():
+        if not (wide := _wide(mesh)).any():
             break
-        opposite = np.zeros(mesh.cells.shape, bool)
-        opposite[cell[wide], NEXT[corner[wide]]] = True
-        mesh = split(mesh, opposite)
+        mesh = split(mesh, wide[:, PREVIOUS])  # the sides opposite
     return mesh
+
+
+def _wide(mesh: Mesh) -> Array:
+    """[cell, corner]: whether it is singular, and too wide for layers."""
+    wide = mesh.strength[mesh.cells] > 0
+    cell, corner = np.nonzero(wide)
+    out, back = mesh.sides[cell, corner], -mesh.sides[cell, PREVIOUS[corner]]
+    wide[cell, corner] = dot(out, back) < np.cos(_WIDEST) * norm(out) * norm(back)
+    return wide
 
 
 def graded(mesh: Mesh, layers: int) -> Mesh:
@@ -184,6 +193,8 @@ def _on_sides(mesh: Mesh, cell: Array, side: Array, end: Array, share: Array) ->
     """The anchors and offsets of points that lie a share of the way along sides, from their end 0 or 1."""
     near, far = mesh.cells[cell, (side + end) % 3], mesh.cells[cell, (side + 1 - end) % 3]
     step = share[:, None] * mesh.between(near, far)
+    if mesh.bows is not None:
+        step += (4 * share * (1 - share) * mesh.bowed[cell, side])[:, None] * mesh.bows[cell, side]
     if len(bent := np.flatnonzero(mesh.curved[cell, side])):
         c, s, e = cell[bent], side[bent], end[bent]
         start, span = mesh.spans[c, s, e], mesh.spans[c, s, 1 - e] - mesh.spans[c, s, e]
@@ -216,6 +227,8 @@ def _divided(mesh: Mesh, vertices: tuple[Array, Array], broods: list[_Brood]) ->
         regions=np.concatenate([mesh.regions[kept], mesh.regions[parents]]),
         facet_tags=np.concatenate([mesh.facet_tags[kept], tags]),
         spans=np.concatenate([mesh.spans[kept], spans]),
+        bows=None,
     )
     places = np.concatenate([np.broadcast_to(_CORNERS, (kept.sum(), 3, 3)), corners])
-    return finer, Parents(mesh, np.r_[np.flatnonzero(kept), parents], places[..., 1:])
+    origins = Parents(mesh, np.r_[np.flatnonzero(kept), parents], places[..., 1:])
+    return with_bows(finer, origins, places), origins
