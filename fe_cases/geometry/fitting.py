@@ -105,7 +105,9 @@ def _exponents(z: Callable[[Array], Array], near: Array, far: Array, reach: floa
     return np.where(np.abs(simple / found - 1) < _MEASURED, simple, found)
 
 
-def _fitted(z: Callable[[Array], Array], parameters: Callable[[Array, Array], Array], count: int, reach: float) -> tuple[Array, Array, Array]:
+def _fitted(
+    z: Callable[[Array], Array], parameters: Callable[[Array, Array], Array], count: int, reach: float
+) -> tuple[Array, Array, Array]:
     """Spans halved until a polynomial fits each piece. In order: its span, its start in that, and its series."""
     span, starts, width, done = np.arange(count), np.zeros(count), 1.0, []
     for halving in range(_MOST_HALVINGS + 1):

@@ -23,7 +23,6 @@ from fe_cases.geometry.regions import Slit
 from fe_cases.geometry.shapes import Shape, Shaped, center_of, corners_of, own_shape
 
 
-
 @dataclass(frozen=True, eq=False)
 class Part:
     """The curves and the centre are as seen from the model's origin. All other numbers are as they were typed."""

@@ -12,7 +12,19 @@ from fe_cases.core.arrays import Array, dot, norm, pair, to_points
 from fe_cases.core.errors import InputError, place
 from fe_cases.core.expression import expression
 from fe_cases.geometry.arrangement import self_contact
-from fe_cases.geometry.curves import ENDS, FLATTEST, UNMOVED, XY, Piece, Segment, Smooth, arc_between, backwards, ends_of, xy
+from fe_cases.geometry.curves import (
+    ENDS,
+    FLATTEST,
+    UNMOVED,
+    XY,
+    Piece,
+    Segment,
+    Smooth,
+    arc_between,
+    backwards,
+    ends_of,
+    xy,
+)
 from fe_cases.geometry.fillets import filleted
 from fe_cases.geometry.fitting import smooth_curves
 from fe_cases.geometry.joints import Joint, Steps, points_in
@@ -64,7 +76,9 @@ def chain_of(steps: Steps, closed: bool, fillet: float | tuple[float, ...] | Non
         curves, more = filleted(curves, _radii(fillet, legs, typed, closed), closed, anchor, rounding)
         notes += more
         if closed:
-            _refuse_crossing(curves, anchor, size, "fillet: it is too large, and runs into the outline at {}; lessen it")
+            _refuse_crossing(
+                curves, anchor, size, "fillet: it is too large, and runs into the outline at {}; lessen it"
+            )
     clockwise = closed and Strands.of(curves).area < 0
     return Chain(xy(anchor), backwards(curves) if clockwise else tuple(curves), tuple(notes))
 
@@ -103,7 +117,11 @@ def _formula(joint: Joint) -> list[Segment | Smooth]:
         k = np.flatnonzero(np.diff(switch(t=t) > 0))
         switches.append(sign_change(lambda t, f=switch: f(t=t), t[k], t[k + 1]))  # type: ignore[misc]
     knots = np.unique(np.concatenate(switches))
-    if not (curves := smooth_curves(points, np.r_[low, knots[1:][(np.diff(knots) > apart) & (knots[1:] < high - apart)], high])):
+    if not (
+        curves := smooth_curves(
+            points, np.r_[low, knots[1:][(np.diff(knots) > apart) & (knots[1:] < high - apart)], high]
+        )
+    ):
         raise InputError(f"the curve {_named(joint)} stays at one point; let x or y depend on t")
     return curves if joint.t[0] == low else [curve.reversed() for curve in curves[::-1]]
 
@@ -134,7 +152,8 @@ def _meet_formulas(
                 curves[-end] = _slid(curves, end, given[n], allowed, share / abs(joint.t[1] - joint.t[0]))
             found = ends_of(curves)[-end, end]
             fault = (
-                f"the curve of item {k} {('starts', 'ends')[end]} at {_place(tip, size)}, {miss:.1e} from {_place(given[n], size)}"
+                f"the curve of item {k} {('starts', 'ends')[end]} at {_place(tip, size)}, "
+                f"{miss:.1e} from {_place(given[n], size)}"
             )
             if norm(found - given[n]) > allowed:
                 listed = typed[n] and not (end and n == 0)
