@@ -1,6 +1,7 @@
 import csv
 import itertools
 import json
+import math
 import os
 import signal
 import subprocess
@@ -173,3 +174,15 @@ def test_the_command_marks_a_failed_point_and_goes_on_from_a_run(cli, tmp_path):
 def test_the_command_refuses_in_one_line(cli, flags):
     done = cli("sweep", "generator", "--vary", *flags)
     assert (done.returncode, done.stdout, done.stderr.count("\n")) == (2, "", 1)
+
+
+def test_parameters_that_differ_only_in_letter_case_are_two_keys():
+    wall = [{"on": "all", "value": 0}]
+    ring = {"annulus": {"radii": ["r", "R"]}, "source": 1}
+    problem = fe_cases.Poisson(parameters={"R": 2, "r": 1}, regions=[ring], boundaries=wall)
+    swept = fe_cases.sweep(problem, {"parameters.R": [3], "Parameters.r": [1, 2]}, tolerance=1e-3, workers=1)
+    assert [point.quantities["flux.all"].value for point in swept.points] == pytest.approx([-8 * math.pi, -5 * math.pi])
+
+    disc = fe_cases.Poisson(parameters={"R": 2}, regions=[{"circle": {"radius": "R"}}], boundaries=wall)
+    with pytest.raises(fe_cases.InputError, match="twice"):
+        fe_cases.sweep(disc, {"parameters.R": [3], "parameters.r": [1]})

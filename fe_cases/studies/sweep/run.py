@@ -38,7 +38,7 @@ def sweep(
 ) -> Sweep:
     """The last key varies fastest. `folder` keeps the finished points, for a later sweep to go on from."""
     start = time.perf_counter()
-    axes, workers = parallel.on_all(lambda: (_axes(vary), worker_count(workers)))
+    axes, workers = parallel.on_all(lambda: (_axes(vary, problem), worker_count(workers)))
     require_one_task("sweep", problem, vary=axes, method=method, tolerance=tolerance, folder=folder)
     method, tolerance = check_settings(problem, method, tolerance)
     # A user's function cannot be sent to another process, and no fingerprint would show that it was edited.
@@ -92,7 +92,7 @@ def sweep(
     )
 
 
-def _axes(vary: Any) -> dict[str, list[Any]]:
+def _axes(vary: Any, problem: Problem) -> dict[str, list[Any]]:
     if not (isinstance(vary, Mapping) and vary and all(isinstance(key, str) for key in vary)):
         raise InputError(
             f'vary: should give the values of one key or more, such as {{"efold": [0, 1]}}, not {vary!r:.60}'
@@ -107,11 +107,18 @@ def _axes(vary: Any) -> dict[str, list[Any]]:
             json.dumps(axes[key], allow_nan=False)
         except (TypeError, ValueError):
             raise InputError(f"{key}: its values should be finite numbers, texts, lists or tables of keys") from None
-    if len({key.strip().lower() for key in axes}) < len(axes):
+    if len({_identity(key, problem) for key in axes}) < len(axes):
         raise InputError("a key is varied twice; give all its values at once")
     if math.prod(map(len, axes.values())) > limits.SWEEP_POINTS:
         raise InputError(f"the sweep has more points than the limit of {limits.SWEEP_POINTS:,}; take fewer values")
     return axes
+
+
+def _identity(key: str, problem: Problem) -> str:
+    """Letter case counts only where it tells two parameters apart, as it does R and r."""
+    table, _, name = key.strip().partition(".")
+    alike = [known for known in getattr(problem, "parameters", None) or () if known.lower() == name.lower()]
+    return f"parameters.{name}" if table.lower() == "parameters" and len(alike) > 1 else key.strip().lower()
 
 
 def _solved(problem: Problem, method: str, tolerance: float) -> dict[str, Any] | InputError:
