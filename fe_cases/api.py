@@ -16,7 +16,6 @@ from fe_cases.core.model import files_unread, relative_to
 from fe_cases.core.petsc_options import is_harmless
 from fe_cases.core.problem import Problem
 from fe_cases.core.table import Table
-from fe_cases.driver.line_report import with_line_tables
 from fe_cases.driver.result import Result
 from fe_cases.driver.study import Study, quantities_from
 from fe_cases.formats.casefile import read_case, read_record
@@ -57,7 +56,7 @@ def solve(problem: Problem, method: str | None = None, tolerance: float | None =
     A result that misses it has `converged` false, and comes with a `ConvergenceWarning`. Under MPI, all ranks of
     `comm` (by default, of the job) make the same call and solve together; `MPI.COMM_SELF` lets each solve its own.
     """
-    result = with_line_tables(_run(comm, single.solve, problem, method, tolerance))
+    result = _run(comm, single.solve, problem, method, tolerance)
     if not result.converged:
         warnings.warn(result.warnings[-1], ConvergenceWarning, stacklevel=2)
     return result

@@ -50,13 +50,12 @@ def run(
     """Solve a case, and print each quantity with its error."""
 
     def work(progress: "Progress") -> "Page":
-        from fe_cases.driver.line_report import with_line_tables
         from fe_cases.studies.single import solve
 
         problem = loaded(case, settings, quantities)
         with naming(case):
             result = solve(problem, method, tolerance, progress, with_fields=bool(out or show))
-        return with_line_tables(result)._page()
+        return result._page()
 
     present(work, "run", json, out, show)
 

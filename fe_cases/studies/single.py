@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from fe_cases.core import parallel
 from fe_cases.core.petsc_options import unused_options
 from fe_cases.core.problem import Problem
+from fe_cases.driver.line_report import with_line_tables
 from fe_cases.driver.refine import Progress, refine, silent
 from fe_cases.driver.result import Result, computed_now
 from fe_cases.studies.ranks import OnRanks, require_one_task
@@ -30,7 +31,7 @@ def solve(
 ) -> Result:
     require_one_task("solve", problem, method=method, tolerance=tolerance)
     with unused_options() as unused:
-        result = refine(problem, method, tolerance, progress, with_fields)
+        result = with_line_tables(refine(problem, method, tolerance, progress, with_fields))
     parts: dict[str, Any] = {part.name: getattr(result, part.name) for part in fields(result)}
     parts["warnings"] = (*unused, *result.warnings)  # the reason of a miss stays last
     if parallel.chosen() is None:
