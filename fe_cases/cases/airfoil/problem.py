@@ -66,6 +66,7 @@ class Airfoil(Problem):
             fem: keytypes.Keys = ...,
             fd: keytypes.Keys = ...,
             quantities: keytypes.Names | None = ...,
+            parameters: keytypes.Parameters | None = ...,
         ) -> None: ...
 
     @model_validator(mode="after")
