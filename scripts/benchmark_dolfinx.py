@@ -1,4 +1,4 @@
-"""Time every example by dolfinx, on a first run and warm, beside fem. One thread; about five minutes."""
+"""Time the examples by dolfinx, on a first run and warm, beside fem. One thread; about five minutes."""
 
 import os
 import subprocess
@@ -14,6 +14,7 @@ import fe_cases
 from fe_cases.examples import titles
 
 REPEATS = 2
+ONLY_IF_NAMED = {"magnet-motor"}  # its five solves would take longer than all the others together
 
 
 def first_run(example):
@@ -31,7 +32,7 @@ def warm(problem, method):
 
 if __name__ == "__main__":
     print("| Example | First run, s | Warm, s | `fem`, s | Ratio |\n|---|---|---|---|---|")
-    for example in sys.argv[1:] or titles():
+    for example in sys.argv[1:] or [name for name in titles() if name not in ONLY_IF_NAMED]:
         if "dolfinx" in (problem := fe_cases.load(example)).methods:
             by_fem, by_dolfinx = warm(problem, "fem"), warm(problem, "dolfinx")
             cells = [example, f"{first_run(example):.0f}", f"{by_dolfinx:.2g}", f"{by_fem:.2g}"]
