@@ -8,8 +8,8 @@ import pytest
 
 import fe_cases
 from fe_cases.cases.cavity.stencil import Stencil
-from fe_cases.cases.channel.duct import Duct
 from fe_cases.cases.channel.equations import Reduced
+from fe_cases.cases.channel.fd.duct import Duct
 from fe_cases.cases.duct import fd as duct
 from fe_cases.cases.duct.reproduction import relaxation
 from fe_cases.cases.generator import fd as generator

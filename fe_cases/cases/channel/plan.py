@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fe_cases.cases.channel.duct import Duct, edges, lorentz
-from fe_cases.cases.channel.flow import conditions
+from fe_cases.cases.channel.fd.duct import Duct, edges, lorentz
+from fe_cases.cases.channel.fd.flow import conditions
+from fe_cases.cases.channel.fd.steady import Guess, first_guess
 from fe_cases.cases.channel.problem import Channel, formulas
-from fe_cases.cases.channel.steady import Guess, first_guess
 from fe_cases.core import limits
 from fe_cases.core.arrays import Array
 from fe_cases.core.expression import expression

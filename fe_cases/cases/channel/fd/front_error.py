@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fe_cases.cases.channel.fd.transient import History
 from fe_cases.cases.channel.problem import Channel, stations
-from fe_cases.cases.channel.transient import History
 from fe_cases.core.arrays import Array
 from fe_cases.fd import fronts
 

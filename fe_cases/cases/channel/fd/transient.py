@@ -7,10 +7,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from fe_cases.cases.channel.flow import STILL, Flow
-from fe_cases.cases.channel.monitor import StepMonitor
+from fe_cases.cases.channel.fd.flow import STILL, Flow
+from fe_cases.cases.channel.fd.monitor import StepMonitor
+from fe_cases.cases.channel.fd.shocks import Compressions
 from fe_cases.cases.channel.problem import formulas
-from fe_cases.cases.channel.shocks import Compressions
 from fe_cases.core.arrays import Array
 from fe_cases.core.expression import expression
 from fe_cases.fd.features import HAIR

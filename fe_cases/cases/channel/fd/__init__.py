@@ -9,15 +9,15 @@ from typing import cast
 
 import numpy as np
 
-from fe_cases.cases.channel.analysis import MOST_POINTS, analyse_jacobian
-from fe_cases.cases.channel.duct import Duct
-from fe_cases.cases.channel.flow import Flow, conditions
-from fe_cases.cases.channel.front_error import front_error
-from fe_cases.cases.channel.monitor import OutOfTime
+from fe_cases.cases.channel.fd.analysis import MOST_POINTS, analyse_jacobian
+from fe_cases.cases.channel.fd.duct import Duct
+from fe_cases.cases.channel.fd.flow import Flow, conditions
+from fe_cases.cases.channel.fd.front_error import front_error
+from fe_cases.cases.channel.fd.monitor import OutOfTime
+from fe_cases.cases.channel.fd.steady import solve_steady
+from fe_cases.cases.channel.fd.transient import COUNTS, History, March
 from fe_cases.cases.channel.plan import Plan, plan
 from fe_cases.cases.channel.problem import UNITS, Channel, Initial, jumps, stations
-from fe_cases.cases.channel.steady import solve_steady
-from fe_cases.cases.channel.transient import COUNTS, History, March
 from fe_cases.core import limits, parallel
 from fe_cases.core.arrays import Array, pair
 from fe_cases.core.errors import InputError, SolveError, TooLarge

@@ -5,7 +5,7 @@ from typing import NoReturn
 
 import numpy as np
 
-from fe_cases.cases.channel.flow import Flow
+from fe_cases.cases.channel.fd.flow import Flow
 from fe_cases.core.arrays import Array
 from fe_cases.core.errors import InputError, SolveError
 

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fe_cases.cases.channel.duct import Duct
-from fe_cases.cases.channel.flow import Flow
+from fe_cases.cases.channel.fd.duct import Duct
+from fe_cases.cases.channel.fd.flow import Flow
 from fe_cases.cases.channel.problem import Channel, Inlet, Outlet
 from fe_cases.core.arrays import Array
 from fe_cases.core.errors import InputError, SolveError

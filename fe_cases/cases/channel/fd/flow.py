@@ -8,8 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fe_cases.cases.channel.duct import Duct
 from fe_cases.cases.channel.equations import equations
+from fe_cases.cases.channel.fd.duct import Duct
 from fe_cases.cases.channel.problem import Channel, formulas
 from fe_cases.core.arrays import Array
 from fe_cases.core.expression import expression

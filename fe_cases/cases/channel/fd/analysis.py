@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fe_cases.cases.channel.flow import Flow
+from fe_cases.cases.channel.fd.flow import Flow
 from fe_cases.core.arrays import Array
 from fe_cases.core.method import Value
 from fe_cases.core.table import Table
