@@ -51,7 +51,7 @@ def load(source: str | PathLike[str] | Mapping[str, Any], changes: Mapping[str, 
 
 
 def solve(problem: Problem, method: str | None = None, tolerance: float | None = None, *, comm: Any = None) -> Result:
-    """Solve to a relative tolerance (1e-6 for "fem" and "dolfinx", 1e-3 for "fd").
+    """Solve to a relative tolerance (1e-6 for "fem" and "dolfinx", 1e-3 for "fd" and "fv").
 
     A result that misses it has `converged` false, and comes with a `ConvergenceWarning`. Under MPI, all ranks of
     `comm` (by default, of the job) make the same call and solve together; `MPI.COMM_SELF` lets each solve its own.
@@ -84,8 +84,8 @@ def converge(
 ) -> Convergence:
     """A refinement study: each number's value, error, observed order, Richardson value and GCI at each level.
 
-    "fem" and "dolfinx" halve a "uniform" `mesh` at each `degree`, and raise the degree on a "graded" one. "fd" halves
-    its grid. Errors are against the exact answer, or where there is none, against a solve to `tolerance`.
+    "fem" and "dolfinx" halve a "uniform" `mesh` at each `degree`, and raise the degree on a "graded" one. "fd" and
+    "fv" halve their grids. Errors are against the exact answer, or where there is none, against a solve to `tolerance`.
     """
     from fe_cases.studies.converge.run import converge
 

@@ -15,12 +15,13 @@ from truths import moved
 from truths.draw import Draw
 
 import fe_cases
-from fe_cases.core.problem import Problem
+from fe_cases.core.problem import Problem, family_of
 
 CASES = ("generator", "poisson", "duct", "airfoil", "magnet", "cavity", "channel")
 # Successive draws take these in turn. Their number shares no factor with the number of any case's kinds of problem.
 FINITE_ELEMENTS = (1e-3, 1e-6, 1e-4, 1e-5, 1e-3, 1e-6, 1e-4)
-TOLERANCES = {"fd": (1e-2, 2e-3, 5e-3, 1e-3, 1e-2, 2e-3, 5e-3), "exact": (1e-9,)}
+GRIDS = (1e-2, 2e-3, 5e-3, 1e-3, 1e-2, 2e-3, 5e-3)
+TOLERANCES = {"fd": GRIDS, "fv": GRIDS, "exact": (1e-9,)}
 ROUND_OFF = 1e-12  # of a truth's largest number: what its own sums, and the digits of the problem's keys, may lose
 MAX_SECONDS = 20  # for one solve. One that stops short must still cover the truth.
 
@@ -54,7 +55,7 @@ def judge(result: fe_cases.Result, draw: Draw) -> Finding:
 
 def solved(problem: Problem, method: str, tolerance: float) -> fe_cases.Result:
     if method != "exact":
-        problem = problem.replace({f"{'fd' if method == 'fd' else 'fem'}.max_seconds": MAX_SECONDS})
+        problem = problem.replace({f"{family_of(method)}.max_seconds": MAX_SECONDS})
     with warnings.catch_warnings(action="ignore", category=fe_cases.ConvergenceWarning):
         return fe_cases.solve(problem, method, tolerance)
 
@@ -99,7 +100,7 @@ def study(case: str, method: str, seeds: range, run=trial) -> bool:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("case", choices=CASES)
-    parser.add_argument("method", choices=["fem", "dolfinx", "fd", "exact"])
+    parser.add_argument("method", choices=["fem", "dolfinx", "fd", "fv", "exact"])
     parser.add_argument("--moved", action="store_true", help="for poisson, magnet and airfoil")
     parser.add_argument("--count", type=int, default=200)
     parser.add_argument("--first", type=int, default=0, help="the first seed")

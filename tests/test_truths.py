@@ -32,6 +32,7 @@ SEEDS = {
     ("cavity", "dolfinx"): [0],
     ("cavity", "fd"): [0, 192],
     ("channel", "fd"): [0, 1, 24],
+    ("channel", "fv"): range(12),
 }
 
 

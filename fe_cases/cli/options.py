@@ -6,8 +6,10 @@ from typing import Annotated
 from typer import Argument, Option
 
 Case = Annotated[str, Argument(metavar="CASE", help="A case file, a saved result.json, or the name of an example.")]
-Method = Annotated[str | None, Option(metavar="fem|dolfinx|fd|exact", help="The default is fem; for the channel, fd.")]
-Tolerance = Annotated[float | None, Option(metavar="T", help="Relative. The default is 1e-6; for fd, 1e-3.")]
+Method = Annotated[
+    str | None, Option(metavar="fem|dolfinx|fd|fv|exact", help="The default is fem; for the channel, fd or fv.")
+]
+Tolerance = Annotated[float | None, Option(metavar="T", help="Relative. The default is 1e-6; for fd and fv, 1e-3.")]
 Settings = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a key, such as vanes.0.y=0.4. Repeatable.")
 ]

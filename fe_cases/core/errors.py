@@ -16,6 +16,10 @@ class SolveError(RuntimeError):
     """A level could not be solved. The driver reports it, with the best result so far."""
 
 
+class Unsuited(SolveError):
+    """The method cannot follow this solution, though another of the case's may."""
+
+
 class RaisedByUser(Exception):
     """Carries an exception of the user's own function past our handlers, for `api` to raise as it was."""
 

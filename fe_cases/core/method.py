@@ -1,6 +1,6 @@
 """What a method is given, and what it gives back.
 
-A method is a module `fem`, `fd` or `exact` of a case, with
+A method is a module `fem`, `fd`, `fv` or `exact` of a case, with
 
     solve(problem, level, previous) -> Outcome
 
@@ -9,6 +9,14 @@ where `previous` is the solution of the level before, or None. It may also have
     levels(problem, tolerance) -> Iterator[Level]    in place of the usual ladder
     ORDER                                            the formal order of `fd` (2), or a function of the problem
     domain(problem) -> Domain                        graded as the solve starts on it, for `fem`
+
+Where the first method does not suit every flow, the case has a module `choice`, for when its user names none:
+
+    successor(problem) -> str | None                 the method that may take over
+    reason(problem) -> str                           why it does so at once, if it does
+
+It also takes over when the first raises `Unsuited`, gives an outcome that is `unsuited`, or stalls short of its usual
+tolerance.
 """
 
 from collections.abc import Callable
@@ -46,6 +54,8 @@ class Value:
     `scale` is its natural size, against which it is judged when it is about zero.
     `noise` is any absolute error that refinement would not show: of a series, an iteration or a time step.
     `terms` is the sum of the magnitudes of the terms that cancel in it, such as the inflow and outflow of a net flux.
+    `error` is the whole error, from a method that judges that itself; NaN until it can.
+    A value that does not `steer` the refinement may miss the tolerance. A `sparse` one is NaN where it does not apply.
     """
 
     value: ArrayLike
@@ -54,6 +64,9 @@ class Value:
     labels: tuple[tuple[str, ...], ...] = ()
     noise: ArrayLike = 0.0
     terms: float = 0.0
+    error: ArrayLike | None = None
+    steers: bool = True
+    sparse: bool = False
 
 
 @dataclass(frozen=True)
@@ -62,7 +75,7 @@ class Outcome:
 
     `fields` is called for the last level alone, as is `functions`, which gives the `NodalFields` of finite elements.
     `state` is whatever the next level wants of this one. It `overrules` the levels before if it shows that their
-    errors were too small.
+    errors were too small. `unsuited` is why another method would do better.
     """
 
     values: dict[str, Value]
@@ -74,3 +87,4 @@ class Outcome:
     state: Any = None
     functions: Callable[[], Any] | None = None
     overrules: bool = False
+    unsuited: str = ""

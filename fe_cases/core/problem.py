@@ -25,7 +25,7 @@ type Solver = Callable[[Any, Level, Outcome | None], Outcome]
 _NEEDS_FEM = (
     "the finite elements need dolfinx and gmsh, which did not load ({}). Get them through conda: "
     "`conda env create -f environment.yml`, then `pip install --no-deps .` in it. "
-    "The fd and exact methods run without them"
+    "The fd, fv and exact methods run without them"
 )
 
 

@@ -35,9 +35,12 @@ class Estimate:
     terms: float
     noise: float
     stuck: bool  # whether most of the error is noise that refinement does not lessen
+    steers: bool
 
     def excess(self, tolerance: float) -> float:
         """The largest error over what the tolerance allows: at most 1 when converged."""
+        if not self.steers:
+            return 0.0
         size, error = _largest(self.value), _largest(self.error)
         about_zero = size <= _ZERO * error or (
             size <= _FAINT[0] * self.scale and error <= _FAINT[1] * (_largest(self.floor) + self.noise)
@@ -61,7 +64,9 @@ def estimate(history: Sequence[Value], unknowns: int, order: float | None = None
     size = max(_largest(values[-1]), last.scale)
     floor = np.full(values[-1].shape, _ROUND_OFF * math.sqrt(max(unknowns, 1)) * size)
     noises = [_largest(np.asarray(level.noise)) for level in history[-3:]]
-    if not unknowns:
+    if last.error is not None:
+        value, error = values[-1], np.asarray(last.error)
+    elif not unknowns:
         value, error = values[-1], np.zeros_like(floor)
     elif order is not None and len(values) == 4:
         value, error = _extrapolated(values, order, size, floor, noises)
@@ -73,7 +78,7 @@ def estimate(history: Sequence[Value], unknowns: int, order: float | None = None
     error = np.where(np.isnan(error) & np.isfinite(value), size, error)
     stuck = noises[-1] > _STUCK[0] * _largest(error) and noises[-1] > _STUCK[1] * noises[0]
     error = np.where(np.isnan(value), np.nan, error + floor + last.noise)
-    return Estimate(value, error, floor, last.scale, last.terms, noises[-1], stuck)
+    return Estimate(value, error, floor, last.scale, last.terms, noises[-1], stuck, last.steers)
 
 
 def _tail(values: Array, floor: Array, guard: float = _GUARD) -> Array:

@@ -23,9 +23,9 @@ def ladder(problem: Problem, method: str, tolerance: float) -> Iterator[Level]:
     return (Level(tolerance, splits) for splits in range(_TOP_SPLITS))
 
 
-def formal_order(problem: Problem) -> float:
-    """Of the case's difference scheme."""
-    order = getattr(part_of(problem, "fd"), "ORDER", 2)
+def formal_order(problem: Problem, method: str) -> float:
+    """Of one of the case's schemes on a grid."""
+    order = getattr(part_of(problem, method), "ORDER", 2)
     return order(problem) if callable(order) else order
 
 

@@ -8,10 +8,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fe_cases.core import parallel
-from fe_cases.core.errors import InputError, SolveError, TooLarge, match_name
+from fe_cases.core.errors import InputError, SolveError, TooLarge, Unsuited, match_name
 from fe_cases.core.method import ENGINES, Level, Outcome, Value
 from fe_cases.core.problem import Problem, case_of, family_of, options_of, part_of
 from fe_cases.core.quantity import Quantity, listed
+from fe_cases.driver.choice import first_choice, handover_note, successor_of
 from fe_cases.driver.estimate import Estimate, estimate
 from fe_cases.driver.ladders import formal_order, ladder
 from fe_cases.driver.result import Result, computed_now, versions
@@ -19,8 +20,8 @@ from fe_cases.driver.result import Result, computed_now, versions
 type Progress = Callable[[str], None]
 
 _FEWEST = 3  # levels that give an error
-_TOLERANCES = {"fem": 1e-6, "fd": 1e-3, "exact": 1e-9}
-_LEVELS_NEEDED = {"fem": _FEWEST, "fd": 4, "exact": 1}
+_TOLERANCES = {"fem": 1e-6, "fd": 1e-3, "fv": 1e-3, "exact": 1e-9}
+_LEVELS_NEEDED = {"fem": _FEWEST, "fd": 4, "fv": _FEWEST, "exact": 1}
 _PROGRESS = 0.9  # of the best error so far: a level that leaves more has stalled
 _MOST_STALLS = 4  # in a row: a value that crosses its limit stalls for a level or two
 NEXT_LEVEL = 5  # times as long as the last: halving the cells makes four times the unknowns
@@ -82,11 +83,18 @@ def refine(
     fields: bool = True,
 ) -> Result:
     """Solve to the tolerance. A miss is marked in the result, with its reason among the warnings."""
-    method, tolerance = check_settings(problem, method, tolerance)
+    named, (method, tolerance) = method is not None, check_settings(problem, method, tolerance)
+    method, notes = (method, ()) if named else first_choice(problem)
+    successor = None if named or notes else successor_of(problem)
     progress(f"{case_of(problem)} by {method}")
     part_of(problem, method)  # imported off the clock
     start = time.perf_counter()
-    best, fault = _search(problem, method, tolerance, progress)
+    try:
+        best, fault = _search(problem, method, tolerance, progress, yielding=bool(successor))
+    except Unsuited as cause:
+        assert successor
+        method, notes = successor, (handover_note(successor, method, str(cause)),)
+        best, fault = _search(problem, method, tolerance, progress)
     outcome = best.outcome if best else Outcome({})
     fixed = options_of(problem, method).fixed
     quantities = {
@@ -95,7 +103,8 @@ def refine(
     }
     warnings = [*outcome.warnings, *([fault] if fault else [])]
     if best and not outcome.warnings:
-        warnings += [f"{name} has no finite value" for name, e in best.estimates.items() if np.isnan(e.value).any()]
+        lacking = (name for name, e in best.estimates.items() if np.isnan(e.value).any())
+        warnings += [f"{name} has no finite value" for name in lacking if not outcome.values[name].sparse]
     sample, functions = (outcome.fields, outcome.functions) if fields else (dict, None)
     if parallel.world():  # sampling is collective, so it cannot wait until one rank asks for it
         sample, functions = computed_now(sample), functions and computed_now(functions)
@@ -109,28 +118,36 @@ def refine(
         unknowns=outcome.unknowns,
         seconds=time.perf_counter() - start,
         warnings=tuple(warnings),
-        notes=outcome.notes,
+        notes=(*notes, *outcome.notes),
         versions=versions(method),
         _sample=sample,
         _functions=functions,
     )
 
 
-def _search(problem: Problem, method: str, tolerance: float, progress: Progress) -> tuple[_Attempt | None, str]:
-    """The best attempt, and why it falls short if it does."""
+def _search(
+    problem: Problem, method: str, tolerance: float, progress: Progress, yielding: bool = False
+) -> tuple[_Attempt | None, str]:
+    """The best attempt, and why it falls short if it does. One that is `yielding` may raise Unsuited."""
     options = options_of(problem, method)
-    order = formal_order(problem) if method == "fd" else None
+    order = formal_order(problem, method) if method == "fd" else None
     needed = 1 if options.fixed else _LEVELS_NEEDED[family_of(method)]
     history: list[dict[str, Value]] = []
     best, stalls, reason = None, 0, "the finest level was reached"
     start = lap = time.perf_counter()
     try:
         for level, outcome in _climb(problem, method, ladder(problem, method, tolerance)):
+            if yielding and outcome.unsuited:
+                raise Unsuited(outcome.unsuited)
             history.append(outcome.values)
+            if not (outcome.values or outcome.unknowns):  # too coarse to be solved
+                continue
             attempt = _judged(outcome, history, level, order)
             if len(history) >= needed and (options.fixed or attempt.excess <= 1):
                 return attempt, ""
-            stalls = stalls + 1 if best and len(history) > needed and attempt.excess > _PROGRESS * best.excess else 0
+            slow = best and len(history) > needed and attempt.excess > _PROGRESS * best.excess
+            # An error by finite volumes stays put until a front is clear of its station. They say when to give up.
+            stalls = stalls + 1 if slow and not (method == "fv" and outcome.unknowns) else 0
             best = attempt if best is None or len(history) <= needed else _better(best, attempt)
             known = f", error {attempt.excess * tolerance:.0e}" if len(history) >= _FEWEST else ""
             progress(f"{case_of(problem)} by {method}: {outcome.unknowns:,} unknowns{known}")
@@ -140,17 +157,18 @@ def _search(problem: Problem, method: str, tolerance: float, progress: Progress)
                 break
             if stalls == _MOST_STALLS or (len(history) > needed and all(e.stuck for e in short)):
                 reason = "the error has stopped falling"
+                if yielding and best.excess * tolerance > max(tolerance, _TOLERANCES[family_of(method)]):
+                    raise Unsuited("its error had stopped falling")
                 break
             now = time.perf_counter()
-            ahead = (
-                NEXT_LEVEL * (now - lap) if len(history) >= needed else 0.0
-            )  # with fewer levels there is no error yet
+            # With fewer levels there is no error yet.
+            ahead = NEXT_LEVEL * (now - lap) if len(history) >= needed else 0.0
             if parallel.anywhere(now - start + ahead > options.max_seconds):
                 reason = f"the next level could pass [{family_of(method)}] max_seconds = {options.max_seconds:g}"
                 break
             lap = now
     except (SolveError, TooLarge) as error:
-        if best is None and isinstance(error, TooLarge):
+        if (best is None and isinstance(error, TooLarge)) or (yielding and isinstance(error, Unsuited)):
             raise
         reason = str(error)
     return best, _shortfall(best, tolerance, reason)

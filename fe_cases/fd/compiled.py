@@ -12,6 +12,13 @@ from numba.core.caching import FunctionCache
 class _OptionalCache(FunctionCache):
     """It only saves time, so a full disk or a damaged file must not end a solve."""
 
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        # numba watches the function's own file alone, though its code holds that of the ones it calls next door.
+        with suppress(OSError):
+            files = sorted(Path(function.__code__.co_filename).parent.glob("*.py"))
+            self._cache_file._source_stamp = [(file.stat().st_mtime, file.stat().st_size) for file in files]
+
     def load_overload(self, *arguments: Any) -> Any:
         try:
             return super().load_overload(*arguments)
@@ -36,3 +43,14 @@ def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
     with suppress(RuntimeError):  # numba finds no folder
         dispatcher._cache = _OptionalCache(function)
     return dispatcher
+
+
+def inner(function: Callable[..., Any], *, inline: bool = False) -> Callable[..., Any]:
+    """Called by compiled code alone, which keeps it. It compiles faster, having no way in from Python."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": inline}
+    return numba.njit(error_model="numpy", **options)(function)
+
+
+def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Likewise, and put in place of each call, so that the loop round it can use vector instructions."""
+    return inner(function, inline=True)

@@ -28,23 +28,24 @@ def irregular(grids: Sequence[Array], order: int) -> Array:
     coarse, middle, fine = (resampled(grid, np.linspace(0, 1, grids[-1].shape[-1])) for grid in grids)
     left_over = np.abs(fine - middle - (middle - coarse) / 2**order) / (1 - 2.0**-order)
     smeared = max(round(2 * fine.shape[-1] ** (1 / (order + 1))), NEAR)  # cells
-    return _SAFETY * _greatest(left_over, smeared) / (2 ** (order / (order + 1)) - 1)
+    return _SAFETY * greatest(left_over, smeared) / (2 ** (order / (order + 1)) - 1)
 
 
 def near_jumps(coarse: Array, fine: Array) -> Array:
     """Whether a difference nearby has failed to halve with the cells."""
     before, after = (np.abs(np.diff(grid, append=grid[..., -1:])) for grid in (coarse, fine))
     # The wider view keeps a kink at the edge of the narrower from passing for a jump.
-    return _greatest(after, NEAR) > PERSISTS * _greatest(before, NEAR)[..., np.arange(fine.shape[-1]) // 2]
+    return greatest(after, NEAR) > PERSISTS * greatest(before, NEAR)[..., np.arange(fine.shape[-1]) // 2]
 
 
 def spread(profiles: Array, cells: float) -> Array:
     """How far the values stray within so many cells, or such a share of one."""
     reach = max(int(np.ceil(cells)), 1)
-    return np.maximum(_greatest(profiles, reach) - profiles, _greatest(-profiles, reach) + profiles) * min(cells, 1)
+    return np.maximum(greatest(profiles, reach) - profiles, greatest(-profiles, reach) + profiles) * min(cells, 1)
 
 
-def _greatest(values: Array, reach: int) -> Array:
+def greatest(values: Array, reach: int) -> Array:
+    """Within so many points."""
     from scipy.ndimage import maximum_filter1d
 
     return maximum_filter1d(values, 2 * reach + 1)

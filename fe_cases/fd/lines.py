@@ -34,8 +34,8 @@ class Integrator:
 
     def advance(
         self, rates: Callable[[float, Array], Array], y: Array, start: float, end: float
-    ) -> Iterator[tuple[float, Array, Callable[[float], Array]]]:
-        """After each step: its time, y, and y as a function of time within the step."""
+    ) -> Iterator[tuple[float, Array, Callable[[], Callable[[float], Array]]]]:
+        """After each step: its time, y, and a call that gives y as a function of time within the step."""
         band, evaluations, jacobians = min(self.band, len(y) - 1), self.evaluations, self.jacobians
         errors = {"rtol": self.tolerance, "atol": self.tolerance * self.sizes}
         first = self.first_step and min(self.first_step, self.longest_step, end - start)
@@ -51,7 +51,7 @@ class Integrator:
                 self.evaluations, self.jacobians = evaluations + solver.nfev, jacobians + int(solver.njev)
                 if solver.status == "running":  # the last step is cut short
                     self.last_step = solver.step_size
-                yield solver.t, solver.y, lambda t: solver.dense_output()(t)
+                yield solver.t, solver.y, solver.dense_output
 
 
 @contextmanager

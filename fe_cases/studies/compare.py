@@ -81,7 +81,7 @@ class Comparison(OnRanks):
             tables={"comparison": Table.from_rows(columns, full)},
             warnings=self._warnings(),
             notes=tuple(f"{method} is left out: {reason}" for method, reason in self.skipped.items()),
-            figures=next(iter(self.results.values()))._page().figures,
+            figures=max(self.results.values(), key=lambda result: bool(result.quantities))._page().figures,
         )
 
 

@@ -1,4 +1,4 @@
-"""Steady flows by integration along the channel, and expansions by the simple wave."""
+"""Steady flows by integration along the channel, and expansions by the simple wave. `fv` has those of `gas` too."""
 
 from itertools import pairwise
 
@@ -7,13 +7,26 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
 import fe_cases
+from truths import gas
 from truths.draw import Draw
 
 R = 287.0
 
 
 def draw(seed: int, method: str) -> Draw:
-    return (steady, expansion)[seed % 2](np.random.default_rng(seed))
+    kinds = [steady, expansion]
+    if method == "fv":
+        kinds += [
+            gas.shock_tube,
+            gas.nozzle,
+            gas.fanno,
+            gas.shock_tube,
+            gas.nozzle,
+            gas.rayleigh,
+            gas.shock_tube,
+            gas.generator,
+        ]
+    return kinds[seed % len(kinds)](np.random.default_rng(seed))
 
 
 def steady(random: np.random.Generator) -> Draw:

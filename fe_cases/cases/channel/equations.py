@@ -12,9 +12,12 @@ import numpy as np
 
 from fe_cases.cases.channel.problem import Channel
 from fe_cases.core.arrays import Array
+from fe_cases.core.errors import InputError
 from fe_cases.fd.characteristics import Waves
 
 _SIDES = np.array([[1.0], [0.0], [-1.0]])
+_FAST = 0.2  # the Mach number from which the thesis's wave speeds are checked, which costs a cubic at each point
+_MERGED = 0.01  # of the flow's speed: two wave speeds this close are about to turn complex
 
 
 class Full:
@@ -96,6 +99,17 @@ class Reduced(Full):
 
 def equations(problem: Channel) -> Full:
     return Reduced(problem) if problem.model == "reduced" else Full(problem)
+
+
+def require_hyperbolic(gas: Full, x: Array, t: float, state: Array) -> None:
+    """Refuse a flow (rho, U, T) whose waves, under the thesis's energy, have no real speeds."""
+    if gas.k and (np.abs(state[1]) / gas.sound(state[2])).max() > _FAST:
+        gaps = np.diff(gas.waves(state[-len(gas.variables) :]).speeds, axis=0).min(axis=0)
+        for i in np.flatnonzero(~(gaps > _MERGED * np.abs(state[1]))):
+            raise InputError(
+                f"the flow is too fast at x = {x[i]:.4g} m, t = {t:.4g} s; "
+                'the thesis\'s energy is not hyperbolic there; use energy = "physical"'
+            )
 
 
 def _normalised(speeds: Array, left: Array, right: Array) -> Waves:

@@ -1,12 +1,13 @@
 """The channel's pictures, and the Jacobian's maps as text."""
 
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from fe_cases.cases.channel.problem import UNITS
+from fe_cases.cases.channel.problem import UNITS, Channel
 from fe_cases.core.arrays import Array
+from fe_cases.core.expression import expression
 from fe_cases.core.table import Table
 from fe_cases.driver.result import Result
 from fe_cases.fd.spectrum import interleaved, map_text
@@ -14,15 +15,18 @@ from fe_cases.figures.chart import Chart, Drawing, Series
 from fe_cases.figures.page import Figure
 
 _CURVES = 40  # at most, of the times
+_AREA_POINTS = 801
 _LEGIBLE = 66  # equations in a map whose digits can still be read
 
 
 def figures(result: Result) -> dict[str, Figure]:
-    table = result.tables["profiles"]
+    problem, table = cast(Channel, result.problem), result.tables["profiles"]
     drawn: dict[str, Figure] = {}
     if len(np.unique(table["time"])) > 2:
         drawn["waterfall"] = Drawing("The flow in time", partial(_waterfalls, table), (10, 8))
-    drawn["profiles"] = Drawing("The flow along the channel", partial(_profiles, table), (9, 6))
+    drawn["profiles"] = Drawing("The flow along the channel", partial(_profiles, problem, table), (9, 7.5))
+    if "history" in result.fields:
+        drawn["x-t"] = Drawing("The x-t diagram", partial(_diagram, result.fields["history"]), (10, 7.5))
     if maps := jacobian_maps(result):
         values = result.tables["eigenvalues"]
         grid = f"on {len(maps['sequential']) // _variables(result)} points at the last time"
@@ -58,32 +62,50 @@ def jacobian_maps(result: Result) -> dict[str, Array]:
     return maps
 
 
-def _curves(table: Table, name: str) -> list[tuple[float, Array, Array]]:
+def _curves(table: Table, column: Array) -> list[tuple[float, Array, Array]]:
     """(time in ms, x, values), for some of the times if there are many."""
     times = np.unique(table["time"])
-    x, values = (table[column].reshape(len(times), -1) for column in ("x", name))
+    x, values = table["x"].reshape(len(times), -1), column.reshape(len(times), -1)
     shown = np.unique(np.rint(np.linspace(0, len(times) - 1, _CURVES)).astype(int))
     return [(1000 * times[i], x[i], values[i]) for i in shown]
 
 
-def _profiles(table: Table, figure: Any) -> None:
+def _profiles(problem: Channel, table: Table, figure: Any) -> None:
     from matplotlib import cm, colors
 
-    panels = figure.subplots(2, 2, sharex=True)
+    panels = figure.subplots(3, 2, sharex=True)
     times = 1000 * np.unique(table["time"])
     shades = cm.ScalarMappable(colors.Normalize(times[0], times[-1]), "viridis")
-    for axes, (name, unit) in zip(panels.flat, UNITS.items(), strict=True):
-        for t, x, values in _curves(table, name):
+    shown = {f"{name} ({unit})": table[name] for name, unit in UNITS.items()}
+    shown["Mach number"] = table["velocity"] / np.sqrt(problem.gas.gamma * table["pressure"] / table["density"])
+    for axes, (label, column) in zip(panels.flat, shown.items(), strict=False):
+        for t, x, values in _curves(table, column):
             axes.plot(x, values, label=f"{t:g} ms", color=shades.to_rgba(t) if len(times) > 6 else None)
-        axes.set_ylabel(f"{name} ({unit})")
+        axes.set_ylabel(label)
+    x = np.linspace(0, problem.length, _AREA_POINTS)
+    panels[-1, -1].plot(x, area := expression(problem.area, "x")(x=x), color="0.3")
+    panels[-1, -1].set(ylabel="area (m^2)", ylim=(0, 1.1 * area.max()))
+    for axes in panels.flat:
         axes.ticklabel_format(useOffset=False)
         axes.grid(alpha=0.3)
     for axes in panels[-1]:
         axes.set_xlabel("x (m)")
     if len(times) > 6:
         figure.colorbar(shades, ax=panels, label="t (ms)")
-    else:
+    elif times[-1]:
         panels[0, 0].legend()
+
+
+def _diagram(history: Any, figure: Any) -> None:
+    """From the field "history", in which waves are lines. A contact shows in the density and the temperature alone."""
+    moments = len(np.unique(history.points[:, 1]))
+    x, t = history.points.T[:2].reshape(2, moments, -1)
+    panels = figure.subplots(2, 2, sharex=True, sharey=True)
+    for axes, (name, unit) in zip(panels.flat, UNITS.items(), strict=True):
+        image = axes.pcolormesh(x, 1000 * t, history[name].reshape(x.shape), shading="gouraud")
+        figure.colorbar(image, ax=axes).ax.ticklabel_format(useOffset=False)
+        axes.set(title=f"{name} ({unit})", xlabel="x (m)", ylabel="t (ms)")
+        axes.label_outer()
 
 
 def _waterfalls(table: Table, figure: Any) -> None:
@@ -91,7 +113,7 @@ def _waterfalls(table: Table, figure: Any) -> None:
 
     for number, (name, unit) in enumerate(UNITS.items(), 1):
         axes = figure.add_subplot(2, 2, number, projection="3d")
-        curves, shown = _curves(table, name), 1e-3 if name == "pressure" else 1
+        curves, shown = _curves(table, table[name]), 1e-3 if name == "pressure" else 1
         for shade, (t, x, values) in zip(np.linspace(0, 0.9, len(curves)), curves, strict=True):
             axes.plot(x, np.full_like(x, t), shown * values, color=colormaps["viridis"](shade))
         axes.set(xlabel="x (m)", ylabel="t (ms)", title=f"{name} ({'k' * (shown < 1)}{unit})")

@@ -9,10 +9,10 @@ first term of the energy. Its reduced model drops rho_t, so that rho U A is the 
 """
 
 from itertools import pairwise
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self, cast
 
 import numpy as np
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from fe_cases.core import keytypes, limits
 from fe_cases.core.arrays import Array
@@ -24,12 +24,14 @@ from fe_cases.fd.features import HAIR, SAMPLES, breaks
 
 SOURCE_VARIABLES = ("x", "t", "rho", "U", "T")
 UNITS = {"density": "kg/m^3", "velocity": "m/s", "temperature": "K", "pressure": "Pa"}
+JUMP = 1e-6  # of a formula's magnitude: across two hairs, even a steep kink changes it by less
+GIVE_INITIAL = "give initial as a table of density, velocity and temperature"
 
 _VALUES = 200_000  # of one quantity: times by stations
 _CROSSINGS = (1e-12, 1e7)  # of the channel by sound: the shortest run and the longest
 _STATIONS = 11  # by default: the ends and each tenth of the length
 _LEAST = 1e-50  # of a positive value, so that its inverse is within the limit on numbers
-_JUMP = 1e-6  # of a formula's magnitude: across two hairs, even a steep kink changes it by less
+_INLETS = ({"pressure", "temperature"}, {"density", "velocity", "temperature"}, {"total_pressure", "total_temperature"})
 
 AlongX = Annotated[float | str, formula_in("x")]
 InTime = Annotated[float | str, formula_in("t")]
@@ -54,27 +56,46 @@ class Radiation(Model):
     gas_emissivity: Annotated[Share, about("From 0 to 1.", "1")]
 
 
+class Faraday(Model):
+    conductivity: Annotated[Source, about("Of the gas: a number or a formula in x, t, rho, U and T.", "S/m")]
+    field: Annotated[Source, about("The flux density B across the flow, likewise.", "T")]
+    load_factor: Annotated[Source, about("K = E / (U B), likewise: 0 is a short circuit and 1 an open one.", "1")]
+
+
 class Inlet(Model):
     pressure: Annotated[InTime | None, about("Of a subsonic inlet: a number or a formula in t.", "Pa")] = None
     density: Annotated[InTime | None, about("With the velocity, in place of the pressure.", "kg/m^3")] = None
     velocity: Annotated[InTime | None, about("With the density, in place of the pressure.", "m/s")] = None
-    temperature: Annotated[InTime, about("A number or a formula in t.", "K")]
+    temperature: Annotated[InTime | None, about("With either of those.", "K")] = None
+    total_pressure: Annotated[InTime | None, about("Of a reservoir, in which the gas is at rest.", "Pa")] = None
+    total_temperature: Annotated[InTime | None, about("Of that reservoir.", "K")] = None
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
-        if not (self.pressure is None) == (self.density is not None) == (self.velocity is not None):
-            raise InputError("give either pressure and temperature, or density, velocity and temperature")
+        if {key for key, value in self if value is not None} not in _INLETS:
+            raise InputError(
+                "give either pressure and temperature; or density, velocity and temperature; "
+                "or total_pressure and total_temperature"
+            )
         return self
 
 
 class Outlet(Model):
-    pressure: Annotated[InTime, about("A number or a formula in t.", "Pa")]
+    pressure: Annotated[InTime, about("The back pressure: a number or a formula in t.", "Pa")]
+    temperature: Annotated[InTime | None, about("Of the gas outside, should it flow back in.", "K")] = None
 
 
 class Initial(Model):
     density: Annotated[AlongX, about("A number or a formula in x.", "kg/m^3")]
     velocity: Annotated[AlongX, about("A number or a formula in x.", "m/s")]
     temperature: Annotated[AlongX, about("A number or a formula in x.", "K")]
+
+
+_WORDS: dict[str, tuple[str, type[Model]]] = {  # the word that may stand in place of each of these tables
+    "inlet": ("wall", Inlet),
+    "outlet": ("wall", Outlet),
+    "initial": ("steady", Initial),
+}
 
 
 class LineOptions(Options):
@@ -96,16 +117,27 @@ class LineOptions(Options):
         return self.points is not None
 
 
-class Channel(Problem):
-    """The transient, quasi-one-dimensional flow of an ideal gas through an MHD channel (Wang, 1982)."""
+class VolumeOptions(Options):
+    cells: Annotated[
+        Annotated[Count, Field(ge=4)] | None, about("Of one even grid, which is then not refined.", "1")
+    ] = None
 
-    methods: ClassVar = ("fd",)
+    @property
+    def fixed(self) -> bool:
+        return self.cells is not None
+
+
+class Channel(Problem):
+    """The quasi-one-dimensional flow of an ideal gas through a nozzle, a shock tube or an MHD channel (Wang, 1982)."""
+
+    methods: ClassVar = ("fd", "fv")
 
     case: Annotated[Literal["channel"], AnyCase, Case] = "channel"
     length: Annotated[Number, about("From the inlet at x = 0 to the outlet.", "m", ge=1e-9, le=1e9)]
     area: Annotated[AlongX, about("Of the cross-section: a number or a formula in x.", "m^2")] = 1.0
     force: Annotated[Source, about("Along the flow: a number or a formula in x, t, rho, U and T.", "N/m^3")] = 0.0
     power: Annotated[Source, about("Into the gas: a number or a formula in x, t, rho, U and T.", "W/m^3")] = 0.0
+    mhd: Annotated[Faraday | None, about("A Faraday generator, which adds to the force and the power.")] = None
     radiation: Annotated[Radiation | None, about("Between the gas and the walls.")] = None
     gas: Annotated[Gas, about("An ideal gas.")]
     energy: Annotated[
@@ -114,12 +146,13 @@ class Channel(Problem):
     model: Annotated[
         Literal["full", "reduced"], AnyCase, about('"full", or "reduced" for the same mass flow all along.')
     ] = "full"
-    inlet: Annotated[Inlet, about("What is held at x = 0.")]
-    outlet: Annotated[Outlet | None, about("What is held at the far end, if anything.")] = None
+    inlet: Annotated[Inlet | Literal["wall"], about('What is held at x = 0, or "wall".')]
+    outlet: Annotated[Outlet | Literal["wall"] | None, about('What lies beyond the far end, or "wall".')] = None
     initial: Annotated[Initial | Literal["steady"], about('The state at t = 0, or "steady".')] = "steady"
     times: Annotated[Numbers, about("At which to give the flow, in rising order.", "s")]
     stations: Annotated[Numbers | None, about("At which to give it. The default is evenly spaced.", "m")] = None
     fd: Annotated[LineOptions, Fd] = LineOptions()
+    fv: Annotated[VolumeOptions, about("Options of the finite volumes.")] = VolumeOptions()
 
     if TYPE_CHECKING:
 
@@ -127,31 +160,37 @@ class Channel(Problem):
             self,
             *,
             case: str = ...,
-            length: float,
+            parameters: keytypes.Parameters | None = ...,
+            length: keytypes.Number,
             area: float | str = ...,
             force: float | str = ...,
             power: float | str = ...,
+            mhd: keytypes.Keys | None = ...,
             radiation: keytypes.Keys | None = ...,
             gas: keytypes.Keys,
             energy: str = ...,
             model: str = ...,
-            inlet: keytypes.Keys,
-            outlet: keytypes.Keys | None = ...,
+            inlet: keytypes.Keys | str,
+            outlet: keytypes.Keys | str | None = ...,
             initial: keytypes.Keys | str = ...,
-            times: float | keytypes.Numbers,
-            stations: float | keytypes.Numbers | None = ...,
+            times: keytypes.Number | keytypes.Numbers,
+            stations: keytypes.Number | keytypes.Numbers | None = ...,
             fd: keytypes.Keys = ...,
+            fv: keytypes.Keys = ...,
             quantities: keytypes.Names | None = ...,
         ) -> None: ...
 
-    @field_validator("initial", mode="before")
+    @field_validator("inlet", "outlet", "initial", mode="before")
     @classmethod
-    def _steady_or_given(cls, given: Any) -> Any:
+    def _word_or_table(cls, given: Any, info: ValidationInfo) -> Any:
+        word, table = _WORDS[str(info.field_name)]
         if not isinstance(given, str):
-            return Initial.model_validate(given)
-        if given.lower() != "steady":
-            raise InputError(f'should be "steady" or a table of density, velocity and temperature, not {given!r:.60}')
-        return "steady"
+            return None if given is None and table is Outlet else table.model_validate(given)
+        if given.lower() != word:
+            raise InputError(
+                f'should be "{word}" or a table with keys from {", ".join(table.model_fields)}, not {given!r:.60}'
+            )
+        return word
 
     @model_validator(mode="after")
     def _physical(self) -> Self:
@@ -166,7 +205,12 @@ class Channel(Problem):
             _check(key, formula, "x", self.length)
         for key, formula in formulas(self, "t").items():
             _check(key, formula, "t", self.times[-1])
-        sound = np.sqrt(self.gas.gamma * self.gas.constant * expression(self.inlet.temperature, "t")(t=0))
+        if "wall" in (self.inlet, self.outlet):
+            if self.initial == "steady":
+                raise InputError(f"initial: a closed end leaves the steady state open; {GIVE_INITIAL}")
+            if self.model == "reduced":
+                raise InputError('model: the reduced one needs a flow right through, so no wall; use "full"')
+        sound = np.sqrt(self.gas.gamma * self.gas.constant * inlet_temperature(self))
         shortest, longest = self.length / sound * np.array(_CROSSINGS)
         if self.times[-1] and not shortest <= self.times[-1] <= longest:
             raise InputError(
@@ -184,6 +228,13 @@ def formulas(problem: Channel, variable: str) -> dict[str, float | str]:
     return found
 
 
+def inlet_temperature(problem: Channel) -> float:
+    """At t = 0: that of the condition, or of the gas at a wall."""
+    if isinstance(inlet := problem.inlet, Inlet):
+        return float(expression(inlet.temperature or cast(float, inlet.total_temperature), "t")(t=0))
+    return float(expression(cast(Initial, problem.initial).temperature, "x")(x=0))
+
+
 def stations(problem: Channel) -> Array:
     return np.array(problem.stations or np.linspace(0, problem.length, problem.fd.points or _STATIONS))
 
@@ -193,7 +244,7 @@ def jumps(source: float | str, length: float) -> Array:
     formula = expression(source, "x")
     edges = breaks([formula], "x", length)[1:-1]
     left, right = (formula(x=edges + side * HAIR * length) for side in (-1, 1))
-    return edges[np.abs(left - right) > _JUMP * np.abs(formula(x=np.r_[0, edges, length])).max()]
+    return edges[np.abs(left - right) > JUMP * np.abs(formula(x=np.r_[0, edges, length])).max()]
 
 
 def _check(key: str, source: float | str, variable: str, end: float) -> None:
@@ -206,7 +257,9 @@ def _check(key: str, source: float | str, variable: str, end: float) -> None:
     if (bad := np.flatnonzero(~((low <= values) & (values <= limits.NUMBER)))).size:
         wanted = "finite" if not abs(values[bad[0]]) <= limits.NUMBER else "zero or positive" if signed else "positive"
         where = f" at {variable} = {places[bad[0]]:.6g}" if formula.uses else ""
-        cure = ": reversed flow is not modelled" if key == "inlet.velocity" and values[bad[0]] < 0 else ""
+        cure = (
+            ": for a reversed flow, give the inlet's pressure" if key == "inlet.velocity" and values[bad[0]] < 0 else ""
+        )
         raise InputError(f"{key}: should be {wanted}, and is {values[bad[0]]:.6g}{where}{cure}")
     if key == "area" and (steps := jumps(source, end)).size:
         raise InputError(f"area: it jumps at x = {steps[0]:.6g}, which these equations forbid; use a short taper")

@@ -13,6 +13,7 @@ from fe_cases.core.petsc_options import unused_options
 from fe_cases.core.problem import Problem, options_of
 from fe_cases.core.quantity import Quantity, entries
 from fe_cases.core.table import Table
+from fe_cases.driver.choice import successor_of
 from fe_cases.driver.estimate import estimate
 from fe_cases.driver.ladders import formal_order
 from fe_cases.driver.refine import Progress, check_settings, refine, silent
@@ -23,6 +24,7 @@ from fe_cases.studies.converge.trends import Trend, of_halving, of_rising_degree
 from fe_cases.studies.ranks import require_one_task
 
 _TIGHTER = 100  # than the method's usual tolerance
+_GLANCE = 0.5  # the tolerance of a solve that only shows which method suits the problem
 _FALLING = 0.6  # of the level before: noise at least halves with the cells, if it comes from them
 _ROUND_OFF = 30  # times the least error that a solve may claim
 
@@ -39,8 +41,10 @@ def converge(
     """`tolerance` is that of the reference, and of any iteration within a level."""
     require_one_task("converge", problem, method=method, tolerance=tolerance, mesh=mesh, degree=degree, levels=levels)
     _, usual = check_settings(problem, None, tolerance)
-    tolerance = usual if tolerance else usual / _TIGHTER
-    planned = sequences.planned(problem, method, mesh, degree, levels, tolerance)
+    suited = refine(problem, None, _GLANCE, progress, fields=False).method if successor_of(problem) else None
+    # Where fv must take over there are fronts, and a tighter reference would take many minutes.
+    tolerance = usual if tolerance or suited == "fv" else usual / _TIGHTER
+    planned = sequences.planned(problem, method or suited, mesh, degree, levels, tolerance)
     with unused_options() as unused:
         for sequence in planned:
             sequences.solve(problem, sequence, levels is not None, progress)
@@ -66,32 +70,33 @@ def converge(
 def _references(
     problem: Problem, wanted: Collection[str], tolerance: float, progress: Progress
 ) -> tuple[list[Result], list[str]]:
-    """The exact answer, and for what it lacks, the case's first method refined freely. Then what fell short."""
+    """The exact answer, and for what it lacks, the case's usual method refined freely. Then what fell short."""
     results: list[Result] = []
     remarks = []
-    for method in dict.fromkeys(name for name in ("exact", problem.methods[0]) if name in problem.methods):
+    for method in ["exact", None] if "exact" in problem.methods else [None]:
         if all(any(name in result for result in results) for name in wanted):
             break
         try:
             result = refine(_free(problem), method, None if method == "exact" else tolerance, progress)
         except InputError as refusal:
-            remarks += [] if method == "exact" else [f"there is no reference by {method}: {refusal}"]
+            remarks += [] if method == "exact" else [f"there is no reference by {problem.methods[0]}: {refusal}"]
             continue
         results.append(result)
-        remarks += [] if result.converged else [f"the reference by {method} is {result.warnings[-1]}"]
+        remarks += [] if result.converged else [f"the reference by {result.method} is {result.warnings[-1]}"]
     return results, remarks
 
 
 def _free(problem: Problem) -> Problem:
     """The problem with no mesh, degree or grid laid down."""
-    options = {name: options_of(problem, name) for name in ("fem", "fd") if hasattr(problem, name)}
+    options = {name: options_of(problem, name) for name in ("fem", "fd", "fv") if hasattr(problem, name)}
     return problem.replace({name: own.model_dump(include={"max_seconds", "petsc"}) for name, own in options.items()})
 
 
 def _rows(problem: Problem, sequence: sequences.Sequence, known: dict[str, float]) -> Iterator[tuple[Any, ...]]:
     """Each number of the last level, followed through the levels."""
     graded, steps = sequence.kind == "graded", sequence.steps
-    formal = sequence.levels[0].degree or formal_order(problem)  # elements give gradients the order of their degree
+    # Elements give gradients the order of their degree.
+    formal = sequence.levels[0].degree or formal_order(problem, sequence.method)
     judged: Callable[..., Trend] = of_rising_degree if graded else partial(of_halving, formal=formal)
     for name in next((step.values for step in reversed(steps) if step.values), {}):
         numbers = [_numbers(name, step.values[name], step.unknowns) if name in step.values else {} for step in steps]

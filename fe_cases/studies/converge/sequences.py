@@ -35,7 +35,7 @@ class Step:
 @dataclass
 class Sequence:
     method: str
-    kind: str  # "uniform", "graded" or "fd"
+    kind: str  # "uniform", "graded", "fd" or "fv"
     levels: list[Level]
     prefix: str = ""  # of its name, where a study has two engines
     steps: list[Step] = field(default_factory=list)
@@ -73,9 +73,9 @@ def planned(problem: Problem, method: Any, mesh: Any, degree: Any, levels: Any, 
         if "graded" in (meshes or _MESHES):
             rising = islice(rising_degree(tolerance, 1), count or _USUAL_DEGREES)
             sequences.append(Sequence(engine, "graded", list(rising), prefix))
-    if "fd" in methods:
-        first = 0 if options_of(problem, "fd").fixed else next(ladder(problem, "fd", tolerance)).splits
-        sequences.append(Sequence("fd", "fd", [Level(tolerance, first + n) for n in range(count or _USUAL_HALVINGS)]))
+    for name in (name for name in ("fd", "fv") if name in methods):
+        first = 0 if options_of(problem, name).fixed else next(ladder(problem, name, tolerance)).splits
+        sequences.append(Sequence(name, name, [Level(tolerance, first + n) for n in range(count or _USUAL_HALVINGS)]))
     return sequences
 
 
@@ -99,6 +99,8 @@ def solve(problem: Problem, sequence: Sequence, in_full: bool, progress: Progres
         except (TooLarge, MemoryError) as error:
             shortfall = str(error) or "the solve ran out of memory"
             break
+        if sequence.method == "fv" and solution.values and not solution.unknowns:
+            raise InputError("fv finds a steady flow directly, so it has no grid to refine; its error comes with `run`")
         if sequence.steps and 0 < solution.unknowns == sequence.steps[-1].unknowns:
             raise InputError(
                 f"[{family_of(sequence.method)}] lays down a mesh or grid that cannot be refined; leave that key out"

@@ -15,6 +15,7 @@ from fe_cases.core.errors import InputError
 from fe_cases.core.model import plain
 from fe_cases.core.problem import Problem, case_of
 from fe_cases.core.remarks import announce_script
+from fe_cases.driver.choice import successor_of
 from fe_cases.driver.refine import Progress, check_settings, silent
 from fe_cases.driver.result import versions
 from fe_cases.studies.ranks import require_one_task
@@ -24,7 +25,7 @@ from fe_cases.studies.sweep.outcome import Sweep
 from fe_cases.studies.sweep.points import Point
 from fe_cases.studies.workers import Crash, shared_out, worker_count
 
-_KEPT = ("converged", "quantities", "unknowns", "seconds", "warnings", "notes", "versions")  # of a result
+_KEPT = ("method", "converged", "quantities", "unknowns", "seconds", "warnings", "notes", "versions")  # of a result
 
 
 def sweep(
@@ -40,9 +41,10 @@ def sweep(
     start = time.perf_counter()
     axes, workers = parallel.on_all(lambda: (_axes(vary, problem), worker_count(workers)))
     require_one_task("sweep", problem, vary=axes, method=method, tolerance=tolerance, folder=folder)
-    method, tolerance = check_settings(problem, method, tolerance)
+    named, (method, tolerance) = method is not None, check_settings(problem, method, tolerance)
+    asked = method if named or not successor_of(problem) else None  # each point may then go to the method that suits it
     # A user's function cannot be sent to another process, and no fingerprint would show that it was edited.
-    in_python = hasattr(problem, "model")
+    in_python = callable(getattr(problem, "model", None))
     if in_python and folder is not None:
         raise InputError("folder: the points of your own function cannot be resumed; use save() on the sweep instead")
     journal = Journal(folder)
@@ -53,7 +55,7 @@ def sweep(
         progress(f"checking point {len(outcomes) + 1:,} of {len(grid):,}")
         try:
             varied = parallel.on_all(lambda: problem.replace(changes))  # noqa: B023 (called at once)
-            outcomes.append(key := parallel.gathered(fingerprint(varied, method, tolerance))[0])
+            outcomes.append(key := parallel.gathered(fingerprint(varied, asked or "", tolerance))[0])
             problems[key] = varied
         except InputError as refusal:
             outcomes.append(refusal)
@@ -61,7 +63,7 @@ def sweep(
     answers: dict[str, Any] = {key: journal.records[key] for key in problems if key in journal.records}
     resumed = sum(key in answers for key in outcomes)
     waiting = [key for key in problems if key not in answers]
-    jobs = [(problems[key], method, tolerance) for key in waiting]
+    jobs = [(problems[key], asked, tolerance) for key in waiting]
     for mesh in filter(None, dict.fromkeys(getattr(problems[key], "mesh", None) for key in waiting)):
         if mesh.lower().endswith(".geo"):
             announce_script(Path(mesh))  # a worker's own words go to its log
@@ -70,7 +72,7 @@ def sweep(
         for index, answer in finished:
             answers[key := waiting[index]] = answer
             # A file that was edited meanwhile may have been read in either state.
-            if isinstance(answer, dict) and fingerprint(problems[key], method, tolerance) == key:
+            if isinstance(answer, dict) and fingerprint(problems[key], asked or "", tolerance) == key:
                 journal.add(key, answer)
             progress(f"{case_of(problem)} by {method}: {len(answers):,} of {len(problems):,} points")
     journal.close()
@@ -79,10 +81,11 @@ def sweep(
     if all(isinstance(answer, InputError) for answer in found):
         raise InputError(f"no point can be solved; at {Point(grid[0])._place()}: {found[0]}")
     solved = [answer for answer in found if isinstance(answer, dict)]
+    used = {answer.get("method", method) for answer in solved}
     return Sweep(
         problem=problem,
         vary=axes,
-        method=method,
+        method=used.pop() if len(used) == 1 else method,
         tolerance=tolerance,
         points=tuple(map(_point, grid, found)),
         resumed=resumed,
@@ -121,7 +124,7 @@ def _identity(key: str, problem: Problem) -> str:
     return f"parameters.{name}" if table.lower() == "parameters" and len(alike) > 1 else key.strip().lower()
 
 
-def _solved(problem: Problem, method: str, tolerance: float) -> dict[str, Any] | InputError:
+def _solved(problem: Problem, method: str | None, tolerance: float) -> dict[str, Any] | InputError:
     try:
         record = solve(problem, method, tolerance, with_fields=False).to_dict()
     except InputError as refusal:

@@ -32,16 +32,19 @@ HELD = {"density": 0.875, "velocity": 200, "temperature": 400}
         ({"outlet": {"pressure": "1e5 + sign(sin(1e7*t))"}}, "over 1000 values of t"),
         ({"force": "sqrt(x - 0.5)"}, "force: the expression has no finite value"),
         ({"power": "sqrt(100 - U)"}, "power: the expression has no finite value"),
-        ({"outlet": {"pressure": "1e5 - 6e7*t"}}, "choked at x = 1 m"),
-        ({"outlet": {"pressure": "1e5 + 2e8*t"}}, "reversed at x = 1 m"),
-        ({"initial": HELD | {"velocity": 500}}, "choked at x = 0 m, t = 0 s"),
         ({"initial": HELD | {"velocity": 0}, "model": "reduced"}, "initial.velocity"),
         ({"initial": HELD | {"velocity": 900}, "inlet": HELD, "outlet": None, "energy": "wang"}, "not hyperbolic"),
         ({"initial": "steady"}, "any speed is steady"),
         ({"initial": "steady", "outlet": None}, "needs the outlet's pressure"),
-        ({"initial": "steady", "force": -1e4, "outlet": {"pressure": 3e4}}, "choked"),
-        ({"initial": "steady", "force": -1e4, "outlet": {"pressure": 95000}}, "reversed"),
         ({"initial": "steady", "area": "1 - 0.5*x", "inlet": HELD, "outlet": None}, r"choked.* by x = 0\.5"),
+        ({"inlet": "closed"}, 'inlet: should be "wall" or a table'),
+        ({"inlet": {"total_pressure": 2e5, "temperature": 400}}, "inlet: give either"),
+        ({"outlet": "wall", "initial": "steady"}, "initial: a closed end"),
+        ({"outlet": "wall", "model": "reduced"}, "model: .*no wall"),
+        ({"mhd": {"conductivity": 10, "field": 4}}, "mhd.load_factor: this key is missing"),
+        ({"mhd": {"conductivity": "x - 0.5", "field": 4, "load_factor": 0.5}}, "mhd.conductivity: should be zero or"),
+        ({"fv": {"cells": 10**10}}, "past the limit"),
+        ({"fv": {"cells": 50}, "force": "sqrt(x - 0.5)"}, "force: the expression has no finite value"),
     ],
 )
 def test_bad_input_is_named(air, keys, message):
@@ -49,9 +52,9 @@ def test_bad_input_is_named(air, keys, message):
         fe_cases.solve(air(**keys))
 
 
-@pytest.mark.parametrize("name", ["channel", "channel-step", "channel-supersonic", "channel-wang"])
+@pytest.mark.parametrize("name", ["", "-step", "-supersonic", "-wang", "-nozzle", "-shock-tube", "-generator"])
 def test_a_problem_loads_again(name):
-    problem = fe_cases.load(name)
+    problem = fe_cases.load(f"channel{name}")
     assert fe_cases.load(problem.to_dict()) == problem
 
 
@@ -70,6 +73,7 @@ def test_each_ill_posed_end_is_warned_of(air):
         ({"power": "-1e11*(0.4 < x < 0.6)"}, "unstable at t = .*ran away"),
         ({"fd": {"scheme": "conventional"}, "force": -1e3, "times": [0.01]}, "unstable at t = .*conventional"),
         ({"fd": {"max_seconds": 1e-9, "points": 11}}, "max_seconds"),
+        ({"fv": {"max_seconds": 1e-9, "cells": 50}}, "max_seconds"),
     ],
 )
 def test_a_run_that_cannot_finish_says_why(air, keys, message):

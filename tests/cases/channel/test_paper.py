@@ -31,7 +31,7 @@ def test_the_step_starts_between_choking_and_reversal(model):
     problem = fe_cases.load("channel-step", {"model": model, "times": [0]})
     assert fe_cases.solve(problem)["velocity"].value[0][0] == pytest.approx(700, abs=1)
     for pressure, fault in ((320000, "choked"), (400000, "reversed")):
-        with pytest.raises(fe_cases.InputError, match=fault):
+        with pytest.warns(fe_cases.ConvergenceWarning, match=fault):
             fe_cases.solve(problem.replace({"outlet.pressure": pressure}))
 
 

@@ -118,11 +118,11 @@ def test_the_error_covers_what_a_shock_costs(air, covers):
     stations = np.array([0.2, front - 0.001, front + 0.001, 0.97, 1])
     problem = air(outlet={"pressure": "where(t < 1e-3, 1e5, 1.11e5)"}, times=[1.5e-3], stations=stations)
     with pytest.warns(fe_cases.ConvergenceWarning, match="not converged"):
-        result = fe_cases.solve(problem)
+        result = fe_cases.solve(problem, "fd")
     assert "point values do not converge" in result.warnings[0]
     covers(result["density"], np.where(stations < front, 0.875, density), 0.2)
     covers(result["velocity"], np.where(stations < front, 200, velocity), 100)
-    assert fe_cases.solve(problem.replace({"stations": [0.2, 0.5]}), tolerance=1e-2).converged
+    assert fe_cases.solve(problem.replace({"stations": [0.2, 0.5]}), "fd", 1e-2).converged
 
 
 @pytest.mark.parametrize("model", ["full", "reduced"])

@@ -7,85 +7,53 @@ under their hat functions. The error then does not depend at first order on wher
 import numpy as np
 from scipy.sparse import coo_array
 
-from fe_cases.cases.channel.problem import SOURCE_VARIABLES, Channel, formulas
+from fe_cases.cases.channel.problem import Channel
+from fe_cases.cases.channel.sources import force_and_power, radiation_terms, require_values
 from fe_cases.core import limits
 from fe_cases.core.arrays import Array
-from fe_cases.core.errors import InputError
 from fe_cases.core.expression import Expression, expression
-from fe_cases.fd.features import HAIR, breaks
+from fe_cases.fd.features import HAIR
 from fe_cases.fd.stencils import weights
 
-STEFAN_BOLTZMANN = 5.670374419e-8
-_SANE = 1e30  # of rho U T: a state past this, or not positive, is a trial step's or a blow-up's, not a formula's fault
 _SLOPE_STEPS = 16  # to a cell, for the area's slope, so that its error is far under the scheme's
 _MARGIN = 2.1  # spacings from a cut to the middle of five points, which keeps the outer ones off it
-
-
-def lorentz(problem: Channel) -> dict[str, Expression]:
-    return {key: expression(getattr(problem, key), *SOURCE_VARIABLES) for key in ("force", "power")}
-
-
-def edges(problem: Channel, variable: str) -> Array:
-    """The ends of the stretches of x, or of t, in which every formula is smooth."""
-    own = [expression(source, variable) for source in formulas(problem, variable).values()]
-    return breaks(
-        [*own, *lorentz(problem).values()], variable, problem.length if variable == "x" else problem.times[-1]
-    )
 
 
 class Duct:
     """`cuts` are the edges in x, and `widening` is A'/A."""
 
     def __init__(self, problem: Channel, x: Array, cuts: Array) -> None:
-        self.x, self._lorentz = x, lorentz(problem)
+        self.x, self._problem = x, problem
+        self._lorentz = dict(zip(("force", "power"), force_and_power(problem), strict=True))
         self._owner, self._places, shares = _samples(x, cuts)
         self._mean = coo_array((shares, (self._owner, np.arange(len(shares))))).tocsr()
         self._plain = len(shares) == len(x)
         area = expression(problem.area, "x")
         self.area = area(x=x)
         self.widening = self._mean @ _log_slope(area, self._places, cuts, x[1] / _SLOPE_STEPS) if area.uses else 0 * x
-        self._radiation = None
-        if walls := problem.radiation:
-            exposure = STEFAN_BOLTZMANN * self._at(walls.perimeter) / self._at(problem.area)
-            emitted = walls.wall_emissivity * self._at(walls.wall_temperature) ** 4
-            self._radiation = self._mean @ (exposure * emitted), self._mean @ (exposure * walls.gas_emissivity)
+        self._radiation = (
+            [self._mean @ term for term in radiation_terms(problem, self._places)] if problem.radiation else None
+        )
         self._frozen = {
             key: self._source(key, 0, np.ones((3, len(x)))) for key, f in self._lorentz.items() if f.uses <= {"x"}
         }
 
     def sampled(self, source: float | str) -> Array:
         """A formula in x at the grid's points."""
-        return self._mean @ self._at(source)
+        return self._mean @ expression(source, "x")(x=self._places)
 
     def sources(self, t: float, state: Array) -> tuple[Array, Array]:
         """The force and the heat in a unit of volume, from (rho, U, T)."""
         force, heat = (self._frozen[k] if k in self._frozen else self._source(k, t, state) for k in self._lorentz)
-        return force, self._with_radiation(heat, state[2], slice(None))
-
-    def sources_at(self, point: int, states: Array) -> tuple[Array, Array]:
-        """The same at t = 0 and at one point, for many states. Some may have no value."""
-        own = slice(*self._mean.indptr[point : point + 2])
-        x, (rho, u, temperature) = self._places[self._mean.indices[own], None], states
-        force, heat = (
-            self._mean.data[own] @ formula(x=x, t=0, rho=rho, U=u, T=temperature) for formula in self._lorentz.values()
-        )
-        return force, self._with_radiation(heat, temperature, point)
-
-    def _with_radiation(self, heat: Array, temperature: Array, points: int | slice) -> Array:
-        if self._radiation is None:
-            return heat
-        return heat + self._radiation[0][points] - self._radiation[1][points] * np.square(temperature * temperature)
-
-    def _at(self, source: float | str) -> Array:
-        return expression(source, "x")(x=self._places)
+        if self._radiation:
+            heat = heat + self._radiation[0] - self._radiation[1] * np.square(state[2] * state[2])
+        return force, heat
 
     def _source(self, key: str, t: float, state: Array) -> Array:
         rho, u, temperature = state if self._plain else state[:, self._owner]
         values = self._lorentz[key](x=self._places, t=t, rho=rho, U=u, T=temperature)
         if not np.abs(values).max() <= limits.FINITE:
-            sane = (np.minimum(rho, temperature) > 0) & (np.abs(rho * u * temperature) < _SANE)
-            for i in np.flatnonzero(~(np.abs(values) <= limits.FINITE) & sane):
-                raise InputError(f"{key}: the expression has no finite value at x = {self._places[i]:.6g}, t = {t:.6g}")
+            require_values(self._problem, self._places, t, np.array([rho, u, temperature]))
         return values if self._plain else self._mean @ values
 
 

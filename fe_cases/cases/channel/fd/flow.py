@@ -8,34 +8,26 @@ from collections.abc import Callable
 
 import numpy as np
 
+from fe_cases.cases.channel.ends import Ends, Kind
 from fe_cases.cases.channel.equations import equations
 from fe_cases.cases.channel.fd.duct import Duct
-from fe_cases.cases.channel.problem import Channel, formulas
+from fe_cases.cases.channel.problem import Channel
 from fe_cases.core.arrays import Array
-from fe_cases.core.expression import expression
 from fe_cases.fd.characteristics import Differences, Waves, constrained
 
 STILL = np.zeros(4)  # the rates of conditions that do not change
+_HELD_AT_INLET = {Kind.WALL: [1], Kind.STATIC: [0, 2], Kind.RESERVOIR: [0, 2], Kind.HELD: [0, 1, 2]}  # of (rho, U, T)
 _UNCHANGED = 1e-9  # relative: so small a change of the conditions sends no wave worth following
 _SUBSTEPS = 32  # of the midpoint rule across a jump in the conditions, as the waves change with the state
 
 
 def conditions(problem: Channel) -> Callable[[Array | float], Array]:
-    """The inlet's density, velocity and temperature and the outlet's pressure, by time. One not given is 1."""
-    given = {key: expression(source, "t") for key, source in formulas(problem, "t").items()}
-    first = "inlet.density" if problem.inlet.pressure is None else "inlet.pressure"
-    rows = [
-        given.get(key, expression(1.0)) for key in (first, "inlet.velocity", "inlet.temperature", "outlet.pressure")
-    ]
-    constants = [None if row.uses else row() for row in rows]
+    """By time: the density, velocity and temperature at the inlet or in its reservoir, and the outlet's pressure."""
+    ends = Ends(problem)
 
     def at(t: Array | float) -> Array:
-        values = np.empty((4, *np.shape(t)))
-        for i, (row, constant) in enumerate(zip(rows, constants, strict=True)):
-            values[i] = row(t=t) if constant is None else constant
-        if first == "inlet.pressure":
-            values[0] /= problem.gas.constant * values[2]
-        return values
+        (pressure, velocity, temperature), outlet = ends.at(t)
+        return np.array([pressure / (problem.gas.constant * temperature), velocity, temperature, outlet[0]])
 
     return at
 
@@ -47,12 +39,13 @@ class Flow:
         self.problem, self.duct, self.x, self.gas = problem, duct, duct.x, equations(problem)
         self.differences = Differences(problem.fd.stencil, self.x)
         self.count = len(self.gas.variables)
-        self.reduced = self.count == 2
+        self.reduced, self.kinds = self.count == 2, Ends(problem).kinds
         # Which of the conditions fix an unknown at the inlet. The reduced model has no density among its unknowns.
-        self._inlet = np.array([0, 1, 2] if problem.inlet.pressure is None else [0, 2])[3 - self.count :]
+        self._inlet = np.array(_HELD_AT_INLET[self.kinds[0]])[3 - self.count :]
         self._fixed = self._inlet - (3 - self.count)
         self._gradient = np.eye(self.count)[self._fixed]
-        self.held = np.r_[self._fixed, [self.count * (len(self.x) - 1)] if problem.outlet else []].astype(int)
+        last = self.count * (len(self.x) - 1) + (self.kinds[1] == Kind.WALL)
+        self.held = np.r_[self._fixed, [last] if problem.outlet else []].astype(int)
         self.band = self.count * (self.differences.reach + 1) - 1
         self.border = self.band + 1 if self.reduced else 0  # the inlet sets the mass flow everywhere
 
@@ -69,17 +62,22 @@ class Flow:
         state = np.empty((3, len(self.x)))
         state[-self.count :] = y.reshape(-1, self.count).T
         if self.reduced:
-            state[0] = given[0] * state[1, 0] * self.duct.area[0] / (state[1] * self.duct.area)
+            state[0] = (
+                self._at_inlet(state[1, 0], given)[0] * state[1, 0] * self.duct.area[0] / (state[1] * self.duct.area)
+            )
         return state
 
     def filled(self, y: Array, given: Array) -> Array:
         """With the held unknowns set."""
         y = y.copy()
-        y[self._fixed] = given[self._inlet]
-        if self.problem.outlet:
+        inlet = self._at_inlet(y[self.count - 2], given)
+        y[self._fixed] = inlet[self._inlet]
+        if self.kinds[1] == Kind.WALL:
+            y[-2] = 0
+        elif self.problem.outlet:
             density = given[3] / (self.gas.r * y[-1])
             area = self.duct.area
-            y[-self.count] = given[0] * y[0] * area[0] / (density * area[-1]) if self.reduced else density
+            y[-self.count] = inlet[0] * y[0] * area[0] / (density * area[-1]) if self.reduced else density
         return y
 
     def rates(self, t: float, y: Array, given: Array, change: Array = STILL) -> Array:
@@ -111,17 +109,40 @@ class Flow:
     def met_by(self, state: Array) -> Array:
         """The conditions that this state meets."""
         met = np.r_[state[:, 0], self.gas.r * state[0, -1] * state[2, -1]]
-        return np.where([True, self.problem.inlet.velocity is not None, True, bool(self.problem.outlet)], met, 1.0)
+        if self.kinds[0] == Kind.RESERVOIR:
+            met[:3] = self._expanded(met[:3], -(met[1] ** 2))
+        held = [*np.isin(range(3), _HELD_AT_INLET[self.kinds[0]]), self.kinds[1] == Kind.RESERVOIR]
+        return np.where(held, met, conditions(self.problem)(0.0))
+
+    def _at_inlet(self, velocity: float, given: Array) -> Array:
+        """(rho, U, T), of which the conditions fix some."""
+        return self._expanded(given, velocity**2) if self.kinds[0] == Kind.RESERVOIR else given
+
+    def _expanded(self, state: Array, gain: float) -> Array:
+        """(rho, U, T) after U^2 has gained so much in a steady flow without loss. U itself is left as it is."""
+        temperature = state[2] - gain / (2 * self.gas.gamma * self.gas.cv)
+        return np.array([state[0] * (temperature / state[2]) ** (1 / (self.gas.gamma - 1)), state[1], temperature])
 
     def _at_ends(self, rate: Array, q: Array, waves: Waves, given: Array, change: Array) -> Array:
-        entering = waves.right[:, -len(self._fixed) :, 0]
-        rate[:, 0] = constrained(rate[:, 0], entering, self._gradient, change[self._inlet])
-        if self.problem.outlet:
+        gradient, wanted, power = self._gradient, change[self._inlet], 1 / (self.gas.gamma - 1)
+        if reservoir := self.kinds[0] == Kind.RESERVOIR:
+            # The conditions are on log rho - log T / (gamma - 1), which is the entropy, and on T + U^2 / (2 cp).
+            rows = [[1 / q[0, 0], 0, -power / q[-1, 0]], [0, q[-2, 0] / (self.gas.gamma * self.gas.cv), 1]]
+            entropy = change[0] / given[0] - power * change[2] / given[2]
+            gradient, wanted = (
+                np.array(rows)[3 - self.count :, -self.count :],
+                np.array([entropy, change[2]])[3 - self.count :],
+            )
+        rate[:, 0] = constrained(rate[:, 0], waves.right[:, -len(self._fixed) :, 0], gradient, wanted)
+        if self.kinds[1] == Kind.WALL:
+            rate[:, -1] = constrained(rate[:, -1], waves.right[:, :1, -1], np.array([[0.0, 1, 0]]), np.zeros(1))
+        elif self.problem.outlet:
             # The condition is on log p: log rho + log T, or in the reduced model log (mass flow) - log U + log T.
             growth = change[3:] / given[3]
             if self.reduced:
                 gradient = np.array([-1 / q[0, -1], 1 / q[1, -1]])
-                growth = growth - change[0] / given[0] - rate[0, 0] / q[0, 0]
+                denser = entropy + power * rate[1, 0] / q[1, 0] if reservoir else change[0] / given[0]
+                growth = growth - denser - rate[0, 0] / q[0, 0]
             else:
                 gradient = np.array([1 / q[0, -1], 0, 1 / q[2, -1]])
             rate[:, -1] = constrained(rate[:, -1], waves.right[:, :1, -1], gradient[None], growth)

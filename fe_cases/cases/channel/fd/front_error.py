@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fe_cases.cases.channel.fd.transient import History
+from fe_cases.cases.channel.plan import is_steady
 from fe_cases.cases.channel.problem import Channel, stations
 from fe_cases.core.arrays import Array
 from fe_cases.fd import fronts
@@ -16,19 +17,22 @@ _SHOWS = 10  # a shock's error that is so many times under the tolerance is not 
 
 @dataclass(frozen=True)
 class FrontError:
-    """`noise` is indexed [time, quantity, station]. An `obstacle` is a reason to refine no further."""
+    """`noise` is indexed [time, quantity, point]. An `obstacle` is a reason to refine no further."""
 
-    noise: Array | float = 0.0
+    noise: Array
     warnings: tuple[str, ...] = ()
     obstacle: str = ""
+    shocked: bool = False
 
 
 def front_error(problem: Channel, grids: Sequence[History], order: int, tolerance: float) -> FrontError:
     if len(grids) < 2:
-        return FrontError()
+        return FrontError(np.zeros_like(grids[-1].profiles))
     coarse, fine = grids[-2:]
     cells, scales = fine.profiles.shape[-1] - 1, fine.scales[:, None]
     irregular = fronts.irregular([grid.profiles for grid in grids], order) if len(grids) > 2 else 0.0
+    if is_steady(problem):  # it is known to be smooth, however steep
+        return FrontError(irregular + np.zeros_like(fine.profiles))
     near = fronts.near_jumps(coarse.profiles, fine.profiles)
     noise, wrong = np.zeros_like(fine.profiles), 0.0
     for i, (t, profile) in enumerate(zip(problem.times, fine.profiles, strict=True)):
@@ -52,4 +56,4 @@ def front_error(problem: Channel, grids: Sequence[History], order: int, toleranc
         obstacle = (
             f"a jump holds up the error at x = {stations(problem)[station]:.6g} m, t = {problem.times[time]:.6g} s"
         )
-    return FrontError(np.maximum(noise, irregular)[..., nearest], tuple(warnings), obstacle)
+    return FrontError(np.maximum(noise, irregular), tuple(warnings), obstacle, wrong > tolerance / _SHOWS)

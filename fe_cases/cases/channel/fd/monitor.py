@@ -5,28 +5,26 @@ from typing import NoReturn
 
 import numpy as np
 
+from fe_cases.cases.channel.ends import AT_REST, FREE_OUTLET, Kind
+from fe_cases.cases.channel.equations import require_hyperbolic
 from fe_cases.cases.channel.fd.flow import Flow
 from fe_cases.core.arrays import Array
-from fe_cases.core.errors import InputError, SolveError
+from fe_cases.core.errors import InputError, SolveError, Unsuited
 
-_AT_REST = 1e-3  # the Mach number under which a flow has no direction
+USE_FV = "use the method fv"
+
 _RANGE = 1e6  # by which density and temperature may differ from where they began
 
 _HELD = (
     "the conditions are ill-posed: a subsonic inlet takes two values and this one holds three, which sets off a "
     "ripple; give its pressure and temperature"
 )
-_FREE = (
-    "the conditions are ill-posed: a subsonic outlet is left free, so the stencil decides the flow; give its pressure"
-)
 _AGAINST = (
     "the conventional scheme with a biased stencil is unstable in subsonic flow, where one wave runs upstream; "
     'use scheme = "pseudocharacteristic"'
 )
 
-_STOPPED = _AT_REST / 100  # and under which the reduced model fails, as it divides by the speed
-_FAST = 0.2  # the Mach number from which the thesis's wave speeds are checked, which costs a cubic at each point
-_MERGED = 0.01  # of the flow's speed: two wave speeds this close are about to turn complex
+_STOPPED = AT_REST / 100  # the Mach number under which the reduced model fails, as it divides by the speed
 _RIPPLE = (0.05, 3)  # a ripple: steps in U of over this share of the speed of sound, which turn more often than this
 
 
@@ -50,33 +48,28 @@ class StepMonitor:
             self.blown_up(t, state)
         self._last = t, state
         mach = state[1] / flow.gas.sound(state[2])
-        held = problem.inlet.pressure is None
+        held = flow.kinds[0] == Kind.HELD
         for warning, holds in (
             (_HELD, held and mach[0] < 1),
-            (_FREE, not problem.outlet and mach[-1] < 1),
+            (FREE_OUTLET, not problem.outlet and mach[-1] < 1),
             (_AGAINST, self._leaning and mach.min() < 1),
         ):
             if holds:
                 self.warnings[warning] = None
 
         if flow.reduced and mach.min() < _STOPPED:
-            self._refuse(mach.argmin(), "stopped or reversed", "the reduced model needs a flow towards the outlet")
-        if mach[0] < -_AT_REST or mach[-1] < -_AT_REST:
-            self._refuse(
-                0 if mach[0] < mach[-1] else -1, "reversed", "lower the outlet's pressure, or the braking force"
-            )
-        if not held and mach[0] >= 1:
-            self._refuse(
-                0, "choked", "raise the outlet's pressure, or give the density and velocity of a supersonic inlet"
-            )
-        if problem.outlet and mach[-1] >= 1:
-            self._refuse(-1, "choked", "raise the outlet's pressure, or leave out the outlet of a supersonic flow")
-        if flow.gas.k and mach.max() > _FAST:
-            gaps = np.diff(flow.gas.waves(state[-flow.count :]).speeds, axis=0).min(axis=0)
-            if (merged := np.flatnonzero(~(gaps > _MERGED * np.abs(state[1])))).size:
-                self._refuse(
-                    merged[0], "too fast", 'the thesis\'s energy is not hyperbolic there; use energy = "physical"'
-                )
+            fault = self._fault(mach.argmin(), "stopped or reversed")
+            raise InputError(f"{fault}; the reduced model needs a flow towards the outlet")
+        cure = "the reduced model cannot follow that" if flow.reduced else USE_FV
+        if mach[0] < -AT_REST or mach[-1] < -AT_REST:
+            raise Unsuited(f"{self._fault(0 if mach[0] < mach[-1] else -1, 'reversed')}; {cure}")
+        if (not held and mach[0] >= 1) or (problem.outlet and mach[-1] >= 1):
+            raise Unsuited(f"{self._fault(0 if not held and mach[0] >= 1 else -1, 'choked')}; {cure}")
+        try:
+            require_hyperbolic(flow.gas, flow.x, t, state)
+        except InputError:
+            self._require_no_ripple()
+            raise
         if time.perf_counter() > self._deadline:
             raise OutOfTime(
                 f"on {len(flow.x)} points, [fd] max_seconds = {problem.fd.max_seconds:g} ran out at t = {t:.4g} s"
@@ -91,15 +84,18 @@ class StepMonitor:
         if self._flow.problem.fd.stencil == "centered3":
             cure = 'the centred stencil damps no ripple; use stencil = "biased4" with the pseudocharacteristic scheme'
         place = self._flow.x[1 + bends.max(axis=0).argmax()]
-        raise SolveError(
+        raise Unsuited(
             f"unstable at t = {t:.4g} s, x = {place:.4g} m: {_AGAINST if _AGAINST in self.warnings else cure}"
         )
 
-    def _refuse(self, point: int, fault: str, cure: str) -> NoReturn:
+    def _fault(self, point: int, fault: str) -> str:
+        self._require_no_ripple()
+        return f"the flow is {fault} at x = {self._flow.x[point]:.4g} m, t = {self._last[0]:.4g} s"
+
+    def _require_no_ripple(self) -> None:
+        """A growing one soon chokes or reverses the flow, and is then the real cause."""
         t, state = self._last
-        # A growing ripple soon chokes or reverses the flow, and is then the real cause.
         turns = np.diff(state[1])
         turns = turns[np.abs(turns) > _RIPPLE[0] * self._flow.gas.sound(state[2]).min()]
         if t and (_AGAINST in self.warnings or np.count_nonzero(turns[1:] * turns[:-1] < 0) > _RIPPLE[1]):
             self.blown_up()
-        raise InputError(f"the flow is {fault} at x = {self._flow.x[point]:.4g} m, t = {t:.4g} s; {cure}")

@@ -7,16 +7,15 @@ from itertools import pairwise
 
 import numpy as np
 
+from fe_cases.cases.channel.ends import Ends
 from fe_cases.cases.channel.fd.flow import STILL, Flow
 from fe_cases.cases.channel.fd.monitor import StepMonitor
 from fe_cases.cases.channel.fd.shocks import Compressions
-from fe_cases.cases.channel.problem import formulas
+from fe_cases.cases.channel.readings import Film
 from fe_cases.core.arrays import Array
-from fe_cases.core.expression import expression
 from fe_cases.fd.features import HAIR
 from fe_cases.fd.lines import Integrator, Stalled
 
-COUNTS = ("time", "steps", "evaluations", "jacobians", "step_size")
 _JUMP = 1e-6  # the relative change of the conditions across an edge that is reported as a jump
 _RECORD_EVERY = 8  # steps, for the compressions, which change little from one to the next
 _NUDGE = (1e-3, 1e-10)  # for the conditions' rates: of the longest step or the transit, and of t for round-off
@@ -33,15 +32,15 @@ class History:
     compressions: Compressions
     warnings: tuple[str, ...]
     steps: tuple[float, ...]  # the times at which the conditions jumped
+    film: Film
 
 
 class March:
     def __init__(self, flow: Flow, conditions: Callable[[Array | float], Array], integrator: Integrator) -> None:
         self._flow, self._conditions, self._integrator = flow, conditions, integrator
-        varying = any(expression(source, "t").uses for source in formulas(flow.problem, "t").values())
-        self._constant = None if varying else conditions(0.0)
+        self._constant = None if Ends(flow.problem).vary else conditions(0.0)
         self._latest = -1.0, (STILL, STILL)
-        self._compressions = Compressions()
+        self._compressions, self._film = Compressions(), Film(flow.problem)
         self._transit = flow.x[-1] / float(flow.gas.sound(conditions(0.0)[2]))
 
     def run(self, start: Array, edges: Array, longest: Array) -> History:
@@ -81,17 +80,19 @@ class March:
                     record = self._integrator.steps % _RECORD_EVERY == 0
                     self._check_step(monitor, t, flow.state(flow.filled(y, given), given), record)
                     while (due := times[len(states)]) <= min(t, end - _AT_EDGE * hair):
-                        keep(due, between(due), self._given(span, due)[0])
+                        keep(due, between()(due), self._given(span, due)[0])
             except Stalled:
                 monitor.blown_up()
             keep_due(end)
         rho, u, temperature = np.stack(states, axis=1)
         profiles = np.stack([rho, u, temperature, flow.gas.r * rho * temperature], axis=1)
         scales = np.maximum(np.abs(profiles).max(axis=(0, 2)), [0, flow.gas.sound(temperature).max(), 0, 0])
-        return History(profiles, scales, counts, self._compressions, tuple(monitor.warnings), tuple(steps))
+        return History(profiles, scales, counts, self._compressions, tuple(monitor.warnings), tuple(steps), self._film)
 
     def _check_step(self, monitor: StepMonitor, t: float, state: Array, record: bool) -> None:
         monitor.check(t, state)
+        if self._film.is_due(t):
+            self._film.record(t, state)
         if record:
             self._compressions.record(t, state[1], self._flow.gas.sound(state[2]))
 
