@@ -15,16 +15,17 @@ FIGURES = {
     "airfoil": "streamlines",
     "magnet": "field",
     "cavity": "psi",
-    "channel": "profiles",
+    "channel": "x-t",
     "model": "model",
 }
-MODEL = "magnet-motor"  # the example that is drawn unsolved
+EXAMPLES = {"channel": "channel-shock-tube", "model": "magnet-motor"}  # where it is not the case's own
 WIDTH = 900
 
 
 def draw(case: str, folder: Path) -> None:
     with tempfile.TemporaryDirectory() as scratch:
-        study = fe_cases.preview(fe_cases.load(MODEL)) if case == "model" else fe_cases.solve(fe_cases.load(case))
+        problem = fe_cases.load(EXAMPLES.get(case, case))
+        study = fe_cases.preview(problem) if case == "model" else fe_cases.solve(problem)
         study.save(scratch)
         picture = Image.open(Path(scratch) / f"{FIGURES[case]}.png").convert("RGB")
     picture.thumbnail((WIDTH, 2 * WIDTH // 3), Image.Resampling.LANCZOS)
