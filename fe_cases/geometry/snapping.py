@@ -68,12 +68,11 @@ def _joining_moves(
 ) -> tuple[Array, Array]:
     """Also which handles stay as they were typed, as their contacts contradict each other or would crush a part."""
     contacts, tangents = tangents_among(misses.contacts, misses.meant, misses.play)
-    contacts, moves = (
-        along_shared_arcs(contacts, misses.closed[misses.meant].max(initial=0.0)),
-        np.zeros((len(mobility), 2)),
-    )
-    if np.abs(misfits(contacts, [tangents], moves)[0]).max(initial=0.0) <= CLOSED * precision.extent:
-        return moves, np.zeros(len(moves), bool)
+    contacts = along_shared_arcs(contacts, misses.closed[misses.meant].max(initial=0.0))
+    # On a flat ellipse, round-off alone slides a point of touching by more than `CLOSED`, and no move could mend that.
+    slid = np.abs(tangents.slips(np.zeros((*tangents.handles.shape, 2)))) > _LEFT_OPEN * precision.tolerance
+    if not slid.any() and np.all(np.abs(contacts.as_typed.gaps) <= CLOSED * precision.extent):
+        return np.zeros((len(mobility), 2)), np.zeros(len(mobility), bool)
     joints = SmoothJoints(contacts.outlines, contacts.outlines.smooth_joints)
     groups, furthest = groups_of(contacts, [joints], len(mobility)), _FURTHEST * misses.closed[misses.meant].max()
 

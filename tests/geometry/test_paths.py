@@ -158,7 +158,7 @@ def test_the_gradient_at_and_near_a_jump_of_the_curvature(covers, point, toleran
     assert result.unknowns < 15_000
 
 
-# In draw 171, the middle of a cell's chords lies outside its thin crescent.
+# In draw 171, the middle of a cell's chords lies outside its thin crescent. In 7, straight cuts would fold a cusp.
 @pytest.mark.parametrize(("method", "seed"), [*(("fem", seed) for seed in (0, 1, 2, 4, 5, 171)), ("dolfinx", 7)])
 def test_random_outlines_have_their_areas(method, seed):
     found = random_study.trial("outlines", method, seed)
@@ -166,6 +166,7 @@ def test_random_outlines_have_their_areas(method, seed):
     assert found.worst <= 1
 
 
-@pytest.mark.parametrize("seed", [0, 11])
+# In draw 53, a flat ellipse touches a side, and round-off must not count as a gap.
+@pytest.mark.parametrize("seed", [0, 11, 53])
 def test_random_outlines_match_their_turned_copies(seed):
     assert random_study.moved_trial("outlines", "fem", seed).worst <= 1
