@@ -55,7 +55,7 @@ class Value:
     `noise` is any absolute error that refinement would not show: of a series, an iteration or a time step.
     `terms` is the sum of the magnitudes of the terms that cancel in it, such as the inflow and outflow of a net flux.
     `error` is the whole error, from a method that judges that itself; NaN until it can.
-    A value that does not `steer` the refinement may miss the tolerance. A `sparse` one is NaN where it does not apply.
+    A value that does not `steer` the refinement may miss the tolerance. `absent` says where it is NaN by right.
     """
 
     value: ArrayLike
@@ -66,7 +66,7 @@ class Value:
     terms: float = 0.0
     error: ArrayLike | None = None
     steers: bool = True
-    sparse: bool = False
+    absent: str = ""
 
 
 @dataclass(frozen=True)

@@ -102,9 +102,11 @@ def refine(
         for (name, e), v in zip(best.estimates.items() if best else (), outcome.values.values(), strict=True)
     }
     warnings = [*outcome.warnings, *([fault] if fault else [])]
-    if best and not outcome.warnings:
-        lacking = (name for name, e in best.estimates.items() if np.isnan(e.value).any())
-        warnings += [f"{name} has no finite value" for name in lacking if not outcome.values[name].sparse]
+    for name in (name for name, e in (best.estimates if best else {}).items() if np.isnan(e.value).any()):
+        if absent := outcome.values[name].absent:
+            notes += (f"{name} has no value {absent}",)
+        elif not outcome.warnings:
+            warnings.append(f"{name} has no finite value")
     sample, functions = (outcome.fields, outcome.functions) if fields else (dict, None)
     if parallel.world():  # sampling is collective, so it cannot wait until one rank asks for it
         sample, functions = computed_now(sample), functions and computed_now(functions)

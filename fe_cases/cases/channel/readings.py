@@ -75,7 +75,8 @@ def shock_values(problem: Channel, places: Array, errors: Array) -> dict[str, Va
     """By time, with NaN where there is no shock. If there is never one, it is given only when it is asked for."""
     if np.isnan(places).all() and not (problem.quantities and wants(problem, "shock_position")):
         return {}
-    return {"shock_position": Value(places, problem.length, "m", (time_labels(problem),), error=errors, sparse=True)}
+    value = Value(places, problem.length, "m", (time_labels(problem),), error=errors, absent="when there is no shock")
+    return {"shock_position": value}
 
 
 def generator_terms(problem: Channel, x: Array, weights: Array, states: Array) -> Array:

@@ -44,6 +44,9 @@ def test_the_nozzle_just_before_and_after_its_shock_leaves(covers):
     assert inside["shock_position"].value[0] == pytest.approx(0.25, abs=1e-5)
     covers(inside["pressure"], critical * (1 + 1e-5), 1)
     assert "shock_position" not in outside
+    asked = nozzle(1e4, quantities=["shock_position"])
+    assert asked["shock_position"].value == [None]
+    assert "shock_position has no value when there is no shock" in asked.notes
     covers(outside["mach"], mach, 1e-6)
 
 
