@@ -8,14 +8,15 @@ in barycentric coordinates l (Szabo and Babuska, 1991). `bend` is the Chebyshev 
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from fe_cases.core.arrays import Array
+from fe_cases.core.arrays import Array, dot
 from fe_cases.geometry.curves import points_on
-from fe_cases.meshing.mesh import NEXT, Mesh
+from fe_cases.meshing.mesh import NEXT, PREVIOUS, Mesh
 
 ROUGH, ACCURATE = 6, 12  # terms of a bend: enough to draw or judge a cell, and to put it on its curve to round-off
 UNDER_LAYERS = 16  # terms that leave the points of the thinnest layer on the right side of any curve
 CORNERS = np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]])
 _NEARER = 0.1  # of the lattice's step: how near its corners a cell is sampled for folds
+_NO_ANGLE = 1e-5  # a cell's Jacobian at one corner, over that at another
 _SLOPES = np.array([[-1.0, -1.0], [1.0, 0.0], [0.0, 1.0]])  # of the barycentric coordinates
 
 
@@ -158,3 +159,14 @@ def distortion(mesh: Mesh) -> Array:
         least = [determinant(mapping.jacobians(bent, points)).min(axis=1) for points in (inside, near)]
         ratio[bent] = np.minimum(least[0], least[1] / _NEARER) / determinant(mapping._affine(bent))
     return ratio
+
+
+def pointed_corners(mesh: Mesh) -> Array:
+    """[cell, corner]: whether its angle is zero, as between two curves that are tangent."""
+    bent, pointed = np.flatnonzero(mesh.curved.any(axis=1)), np.zeros(mesh.cells.shape, bool)
+    jacobians = np.broadcast_to(CellMap(mesh, ACCURATE).jacobians(bent, CORNERS), (len(bent), 3, 2, 2))
+    out, back = ((jacobians @ (CORNERS[other] - CORNERS)[..., None])[..., 0] for other in (NEXT, PREVIOUS))
+    # A cell with two sides in a row on one smooth outline has no Jacobian there either, but its angle is straight.
+    areas = determinant(jacobians)
+    pointed[bent] = (areas < _NO_ANGLE * areas.max(axis=1, keepdims=True)) & (dot(out, back) > 0)
+    return pointed

@@ -11,6 +11,7 @@ from fe_cases.core.errors import TooLarge
 from fe_cases.core.method import Level
 from fe_cases.geometry.curves import points_on
 from fe_cases.meshing.bows import with_bows
+from fe_cases.meshing.mapping import pointed_corners
 from fe_cases.meshing.mesh import NEXT, PREVIOUS, TANGENT, Mesh, Parents
 
 RATIO = 0.3  # of one layer to the one outside it
@@ -20,6 +21,7 @@ _NARROWINGS = 3  # halvings bring any corner of a cell under that
 _ROUNDED_DOWN = 1e-3  # of a layer: exponents are rounded down a little, which must not cost a whole one
 _TIE = 1e-9  # two spokes whose lengths differ by less are equal, so that round-off does not pick the diagonal
 _MOST_LAYERS = 200  # beyond this the area of a cell would underflow
+_OPEN_CUSP = 4e-13  # of the extent: a side's length times its share squared, where a cusp's width still has digits
 
 # The children of a cell by the number of its sides that are halved, which come first, and by whether a cut
 # must leave corner 0. Nodes 0 to 2 are its corners, and 3 to 5 the middles of its sides.
@@ -164,7 +166,8 @@ def _layered(mesh: Mesh, depth: Array) -> tuple[Mesh, Parents]:
     _, once, spoke = np.unique(mesh.edges[cell, side].ravel(), return_index=True, return_inverse=True)
     each, ring = repeated(counts.ravel()[once])
     end, owner = np.divmod(once[each], len(cell))
-    vertices = _on_sides(mesh, cell[owner], side[end, owner], end, RATIO ** (ring + 1.0))
+    in_cusp = np.isin(mesh.cells[cell[owner], inner[end, owner]], mesh.cells[pointed_corners(mesh)])
+    vertices = _on_sides(mesh, cell[owner], side[end, owner], end, RATIO ** (ring + 1.0), in_cusp)
     outermost = (len(mesh.anchors) + np.cumsum(counts.ravel()[once]) - counts.ravel()[once])[spoke].reshape(2, -1)
 
     def node(own: Array, which: int, ring: Array) -> tuple[Array, Array]:
@@ -189,7 +192,9 @@ def _layered(mesh: Mesh, depth: Array) -> tuple[Mesh, Parents]:
     return _divided(mesh, vertices, broods)
 
 
-def _on_sides(mesh: Mesh, cell: Array, side: Array, end: Array, share: Array) -> tuple[Array, Array]:
+def _on_sides(
+    mesh: Mesh, cell: Array, side: Array, end: Array, share: Array, in_cusp: Array | bool = False
+) -> tuple[Array, Array]:
     """The anchors and offsets of points that lie a share of the way along sides, from their end 0 or 1."""
     near, far = mesh.cells[cell, (side + end) % 3], mesh.cells[cell, (side + 1 - end) % 3]
     step = share[:, None] * mesh.between(near, far)
@@ -198,8 +203,11 @@ def _on_sides(mesh: Mesh, cell: Array, side: Array, end: Array, share: Array) ->
     if len(bent := np.flatnonzero(mesh.curved[cell, side])):
         c, s, e = cell[bent], side[bent], end[bent]
         start, span = mesh.spans[c, s, e], mesh.spans[c, s, 1 - e] - mesh.spans[c, s, e]
-        # Very close to the end, the curve is its tangent.
-        reach = np.maximum(share[bent], TANGENT * mesh.extent / norm(mesh.sides[c, s]))
+        # Very close to the end, the curve is its tangent. Two that share theirs would leave no room for a cell between
+        # them, so there each is a chord, which misses it by round-off.
+        shortness = mesh.extent / norm(mesh.sides[c, s])
+        chord = np.sqrt(_OPEN_CUSP * shortness) * np.broadcast_to(in_cusp, share.shape)[bent]
+        reach = np.max([share[bent], TANGENT * shortness, chord], axis=0)
         ends = points_on(mesh.curves, mesh.facet_tags[c, s], np.column_stack([start, start + reach * span]))
         step[bent] = (ends[:, 1] - ends[:, 0]) * (share[bent] / reach)[:, None]
     return mesh.anchors[near], mesh.offsets[near] + step

@@ -1,4 +1,4 @@
-"""Slivers between tangent circles, which straight cuts would fold."""
+"""Slivers between tangent curves, which straight cuts would fold and deep layers would flatten."""
 
 import math
 
@@ -36,3 +36,13 @@ def test_probes_deep_in_a_cusp(covers, method):
     covers(result["probe_value"], np.exp(x) * np.cos(y), 1e-6)
     covers(result["probe_gradient"], np.exp(x)[:, None] * np.c_[np.cos(y), -np.sin(y)], 2e-6)
     covers(result["integral"], math.pi * math.e, 1e-5)
+
+
+@pytest.mark.parametrize("method", ["fem", "dolfinx"])
+def test_deep_layers_in_a_cusp(covers, method):
+    """The fixed wall ends where a disc touches it, and u is the imaginary part of the square root of z."""
+    box, disc = {"rectangle": [[-2, 0], [2, 3]]}, {"circle": {"center": [0, 1], "radius": 1}}
+    walls = [{"on": "all", "value": "sqrt((r - x) / 2)"}, {"on": [[-2, 0], [0, 0]], "flux": 0}]
+    problem = fe_cases.Poisson(regions=[box, disc], boundaries=walls, quantities=["energy"])
+    # The energy is the integral of 1 / (8 r).
+    covers(fe_cases.solve(problem, method, 1e-8)["energy"], (2 * math.asinh(3 / 2) + 3 * math.asinh(2 / 3)) / 4, 2e-8)
