@@ -38,7 +38,9 @@ def filleted(
     spans = _trimmed(curves, radii, turns, lengths, size, ends[:, 0] + anchor)
 
     # Fillets that are meant to fill a side miss that by the rounding, and would leave a sliver of it or not fit.
-    slack = np.maximum(WIDEST_MISS * rounding * is_slanted(unit(ends[:, 1] - ends[:, 0])), SLIGHT * size)
+    slanted = is_slanted(unit(ends[:, 1] - ends[:, 0]))
+    slanted = slanted | np.roll(slanted, 1) | np.roll(slanted, -1)  # a neighbour's slope sets what a fillet takes too
+    slack = np.maximum(WIDEST_MISS * rounding * slanted, SLIGHT * size)
     filled = np.flatnonzero(np.abs(np.diff(spans)[:, 0]) < np.minimum(slack / lengths, _MOST_CHANGE))
     fitted = radii.copy()
     for _ in range(_FITTINGS):
@@ -51,9 +53,8 @@ def filleted(
         spans = _trimmed(curves, fitted, turns, lengths, size, ends[:, 0] + anchor)
     worst = np.abs(fitted - radii).argmax()
     change = f"the radius at {place(ends[worst, 0] + anchor)} is made {fitted[worst]:.9g}"
-    notes = [f"fillet: {change}, to fill a side that it misses by rounding"] * int(
-        abs(fitted - radii)[worst] > _USED_UP * size
-    )
+    changed = abs(fitted - radii)[worst] > _USED_UP * size
+    notes = [f"fillet: {change}, to fill a side that it misses by rounding"] if changed else []
 
     left = np.diff(spans)[:, 0] * lengths
     for k in np.flatnonzero(left < -_USED_UP * size)[:1]:

@@ -117,11 +117,8 @@ def _formula(joint: Joint) -> list[Segment | Smooth]:
         k = np.flatnonzero(np.diff(switch(t=t) > 0))
         switches.append(sign_change(lambda t, f=switch: f(t=t), t[k], t[k + 1]))  # type: ignore[misc]
     knots = np.unique(np.concatenate(switches))
-    if not (
-        curves := smooth_curves(
-            points, np.r_[low, knots[1:][(np.diff(knots) > apart) & (knots[1:] < high - apart)], high]
-        )
-    ):
+    inner = knots[1:][(np.diff(knots) > apart) & (knots[1:] < high - apart)]
+    if not (curves := smooth_curves(points, np.r_[low, inner, high])):
         raise InputError(f"the curve {_named(joint)} stays at one point; let x or y depend on t")
     return curves if joint.t[0] == low else [curve.reversed() for curve in curves[::-1]]
 

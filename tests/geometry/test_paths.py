@@ -117,6 +117,13 @@ def test_a_formula_that_misses_by_rounding_is_closed_and_stays_exact(draw, outli
     assert "rounding explains that" in domain.remarks.notes[0]
 
 
+def test_fillets_that_fill_their_sides_but_for_rounding_are_made_to(draw):
+    domain = draw({"polygon": [[0, 0], [1, 0], [0.5, 0.866]], "fillet": 0.2887})
+    inradius = 0.866 / (1 + 2 * math.hypot(0.5, 0.866))
+    assert area(domain) == pytest.approx(PI * inradius**2, rel=1e-10)
+    assert "misses by rounding" in domain.remarks.notes[0]
+
+
 def test_a_curved_slit_is_a_conductor(covers):
     ring = {"name": "ring", "line": [[1, 0], {"arc": 180}, formula("cos(t)", "sin(t)", PI, 2 * PI)], "scale": 0.5}
     boundaries = [*WALL, {"on": "ring", "value": 1}]
