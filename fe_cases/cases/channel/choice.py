@@ -4,7 +4,7 @@ import numpy as np
 
 from fe_cases.cases.channel.ends import Ends, Kind
 from fe_cases.cases.channel.plan import plan
-from fe_cases.cases.channel.problem import Channel, Initial, LineOptions, jumps
+from fe_cases.cases.channel.problem import Channel, Initial, LineOptions, initial_jumps
 from fe_cases.cases.channel.readings import initial_state
 from fe_cases.fd.features import HAIR
 
@@ -22,9 +22,7 @@ def reason(problem: Channel) -> str:
     """Why it does so from the start, if the input shows that."""
     if problem.fv.fixed:
         return "[fv] cells is given"
-    if isinstance(problem.initial, Initial) and any(
-        jumps(source, problem.length).size for _, source in problem.initial
-    ):
+    if initial_jumps(problem).size:
         return "the initial state jumps"
     return "a step at an end sends a shock into the gas" if problem.times[-1] and _compresses(problem) else ""
 

@@ -247,6 +247,12 @@ def jumps(source: float | str, length: float) -> Array:
     return edges[np.abs(left - right) > JUMP * np.abs(formula(x=np.r_[0, edges, length])).max()]
 
 
+def initial_jumps(problem: Channel) -> Array:
+    """The places where the given initial state does."""
+    given = problem.initial if isinstance(problem.initial, Initial) else ()
+    return np.unique([place for _, source in given for place in jumps(source, problem.length)])
+
+
 def _check(key: str, source: float | str, variable: str, end: float) -> None:
     formula = expression(source, variable)
     edges = breaks([formula], variable, end)

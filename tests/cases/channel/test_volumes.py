@@ -5,6 +5,8 @@ import pytest
 from truths import gas
 
 import fe_cases
+from fe_cases.core.method import Level
+from fe_cases.driver.refine import solve_level
 
 R = 2000 / 7
 CLOSED = {"inlet": "wall", "outlet": "wall"}
@@ -64,6 +66,22 @@ def test_stations_near_the_fronts_of_sods_tube_meet_the_tolerance(air, covers):
     for name, truth in zip(("density", "velocity", "pressure"), exact.at((stations - 0.5) / time), strict=True):
         covers(result[name], truth, 1e-3 * truth.max())
     covers(result["shock_position"], fronts.max(), 1e-3)
+
+
+@pytest.mark.parametrize("inlet", ["wall", {"pressure": 1e5, "temperature": 400}])
+def test_the_errors_hold_in_gas_that_expands_almost_to_a_vacuum(air, covers, inlet):
+    """The few cells' worth that the start has spoilt then fill a tenth of the tube."""
+    start, time = (0 if inlet == "wall" else 0.5), 2.2e-4
+    stations = start + np.r_[np.linspace(0, 0.1, 21), 0.3]
+    initial = AT_REST | {"velocity": f"where(x < {start}, -1400, 1400)"}
+    problem, outcome = air(inlet=inlet, initial=initial, times=[time], stations=stations), None
+    rho, u, p = gas.Riemann((0.875, -1400, 1e5), (0.875, 1400, 1e5), 1.4).at((stations - start) / time)
+    for splits in range(6):
+        outcome = solve_level(problem, "fv", Level(1e-3, splits), outcome)
+        if splits >= 2:  # a run may end on any of these grids
+            covers(outcome.values["velocity"], u, np.inf, known=1e-9)
+            covers(outcome.values["temperature"], p / (R * rho), np.inf)
+    assert outcome.values["velocity"].error[0, -1] < 0.01 * u[-1]
 
 
 def test_the_example_of_a_shock_tube_has_the_reflected_shocks_state(covers):

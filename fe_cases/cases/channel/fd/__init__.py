@@ -19,7 +19,7 @@ from fe_cases.cases.channel.fd.steady import solve_steady
 from fe_cases.cases.channel.fd.transient import History, March
 from fe_cases.cases.channel.fd.values import values_of
 from fe_cases.cases.channel.plan import Plan, is_steady, plan
-from fe_cases.cases.channel.problem import Channel, Initial, jumps
+from fe_cases.cases.channel.problem import Channel, Initial, initial_jumps
 from fe_cases.cases.channel.steady.flow import SteadyFlow
 from fe_cases.cases.channel.steady.search import ROUGH, Search
 from fe_cases.core import limits, parallel
@@ -167,7 +167,7 @@ def _remarks(
     warnings = [*(guess.warnings if guess else ()), *history.warnings]
     if problem.model == "reduced" and not guess:
         notes.append("initial.density is not used: the reduced model takes the density from the mass flow")
-    torn = not guess and any(jumps(source, problem.length).size for _, source in cast(Initial, problem.initial))
+    torn = initial_jumps(problem).size
     if problem.fd.fixed and (torn or history.steps):
         what = "the initial state jumps" if torn else f"the conditions jump at t = {history.steps[0]:.6g} s"
         warnings.append(f"{what}; point values do not converge at a jump, and the scheme is not conservative")

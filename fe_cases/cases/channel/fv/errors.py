@@ -11,8 +11,9 @@ import numpy as np
 from fe_cases.core.arrays import TINY, Array
 from fe_cases.fd.fronts import PERSISTS, greatest, spread
 
-_SAFETY = 2.0
-_SMOOTH = 0.35  # the ratio of two changes, summed along the channel: a smooth flow has 0.25, and one with fronts 0.5
+SAFETY = 2.0
+_WITH_FRONTS = 1.5  # times that, for grids that are not asymptotic: 3 in all, as in Roache's grid convergence index
+_SMOOTH = 0.35  # the ratio of two changes, in sum and at most: a smooth flow has 0.25, and one with fronts or kinks 0.5
 _SLOWEST = 0.7  # and the most that is assumed: beside a contact it is 2^(-2/3) = 0.63
 _SHOCK_CELLS = 6  # to either side of a captured shock, which hold all of its jump
 _CROSSINGS = 4  # of the channel, by a contact
@@ -25,15 +26,16 @@ def reach_of(cells: int, steps: int) -> int:
     return max(_SHOCK_CELLS, round(min(steps, _CROSSINGS * cells) ** (1 / 3)))
 
 
-def local_errors(profiles: Sequence[Array], reach: int) -> Array:
-    """Over the finest grid, whose fronts have this reach."""
+def local_errors(profiles: Sequence[Array], reach: int, has_fronts: bool) -> Array:
+    """Over the finest grid, whose fronts have this reach. Unless it is known to have some, the changes tell."""
     coarse, middle, fine = profiles
     before, latest = np.abs(_halved(middle - _halved(coarse))), np.abs(fine - _halved(middle))
-    smooth = latest.sum(axis=-1, keepdims=True) < _SMOOTH * before.sum(axis=-1, keepdims=True)
+    smooth = np.all([size(latest, -1) < _SMOOTH * size(before, -1) for size in (np.sum, np.max)], axis=0)[..., None]
+    smooth &= not has_fronts
     near = tail(greatest(before, reach), greatest(latest, reach), np.where(smooth, 4, 2))
     # A hump that a front has shed gets narrower with the cells, but no lower, so the grids agree on its crest.
     wide = tail(_typical(before, _WIDE * reach), _typical(latest, _WIDE * reach), np.where(smooth, 4, 1))
-    errors = np.max([near, wide, _SAFETY * _widened(latest, reach)], axis=0)
+    errors = np.where(smooth, 1, _WITH_FRONTS) * np.max([near, wide, SAFETY * _widened(latest, reach)], axis=0)
     jumps = _range(fine, reach) > PERSISTS * _halved(_range(middle, reach))
     return np.where(jumps, np.maximum(errors, spread(fine, reach)), errors)
 
@@ -44,7 +46,7 @@ def tail(before: Array, latest: Array, shrinking: Array | float = 2.0) -> Array:
     The last is never taken to be less than the one before over `shrinking`, which is 2 at first order.
     """
     ratio = np.minimum(latest / np.maximum(before, TINY), _SLOWEST)
-    return _SAFETY * np.maximum(latest * np.maximum(ratio / (1 - ratio), 1), before / shrinking)
+    return SAFETY * np.maximum(latest * np.maximum(ratio / (1 - ratio), 1), before / shrinking)
 
 
 def _typical(changes: Array, reach: int) -> Array:

@@ -42,6 +42,7 @@ class Grid:
             speeds=np.zeros(cells + 1),
             ends=np.zeros((3, 2)),
             updated=np.zeros((3, cells)),
+            entered=np.zeros(1),
         )
 
         self._formulas = force_and_power(problem)
@@ -63,6 +64,11 @@ class Grid:
         rho, momentum, energy = totals
         gamma, _, kinetic = self.constants[:3]
         return np.array([rho, momentum / rho, (gamma - 1) * (energy - kinetic * momentum**2 / rho)])
+
+    def masses_of(self, totals: Array) -> Array:
+        """At each face, the mass between it and the gas that began at the inlet. It stays with the gas."""
+        inlet_area = self.work.openings[0, 0] * self.volumes[0]
+        return np.r_[0, np.cumsum(totals[0] * self.volumes)] - inlet_area * self.work.entered
 
     def sources(self, t: float, states: Array) -> Array:
         """The force and the heat by cell, from (rho, U, p)."""

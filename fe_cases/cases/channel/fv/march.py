@@ -31,10 +31,11 @@ _HELD = (
 
 @dataclass
 class History:
-    """`profiles` has (rho, U, T) at the faces, and `totals` the channel's mass, momentum and energy, for each time."""
+    """For each time: (rho, U, T) and `Grid.masses_of` at the faces, and the channel's mass, momentum and energy."""
 
     film: Film
     profiles: list[Array] = field(default_factory=list)
+    masses: list[Array] = field(default_factory=list)
     totals: list[Array] = field(default_factory=list)
     counts: list[tuple[float, int, int, int, float]] = field(default_factory=list)
     warnings: dict[str, None] = field(default_factory=dict)
@@ -59,6 +60,7 @@ class March:
                 self._advance_to(stop, stretches.longest[np.searchsorted(stretches.edges, (self._t + stop) / 2) - 1])
             if stop == times[len(history.profiles)]:
                 history.profiles.append(self._profile(stop))
+                history.masses.append(self._grid.masses_of(self._totals))
                 history.totals.append(self._totals @ self._grid.volumes)
                 history.counts.append((float(stop), history.steps, history.steps, 0, self._step if stop else 0.0))
         return history

@@ -12,6 +12,7 @@ from fe_cases.cases.channel.fv.errors import reach_of
 from fe_cases.cases.channel.fv.grid import Grid
 from fe_cases.cases.channel.fv.march import March
 from fe_cases.cases.channel.fv.shocks import Shock, strongest_shock
+from fe_cases.cases.channel.fv.startup import startup_errors
 from fe_cases.cases.channel.fv.values import at_stations, of_generator, of_shocks
 from fe_cases.cases.channel.fv.walls import without_wall_heating
 from fe_cases.cases.channel.plan import Plan, plan
@@ -51,7 +52,8 @@ def marched_outcome(problem: Channel, level: Level, previous: Outcome | None) ->
     limits.require_room(3 * cells, _BYTES[0] + _BYTES[1] * len(problem.times))
     grid = Grid(problem, cells, np.union1d(laid.cuts, start.flow.shocks if start else []))
     initial = start.flow.at if start else partial(readings.initial_state, problem)
-    history = March(grid, grid.totals_of(initial)).run(laid.in_time)
+    first_masses = grid.masses_of(first_totals := grid.totals_of(initial))
+    history = March(grid, first_totals).run(laid.in_time)
 
     states = _at_walls(problem, laid, np.array(history.profiles), initial(grid.faces))
     if not problem.times[0]:
@@ -59,7 +61,8 @@ def marched_outcome(problem: Channel, level: Level, previous: Outcome | None) ->
     profiles = (*earlier.profiles, readings.with_derived(problem, grid.faces, states))
     scales = readings.scales_of(problem, grid.faces, states)
     shocks = [strongest_shock([each[i] for each in profiles]) if t else None for i, t in enumerate(problem.times)]
-    values = at_stations(problem, profiles, scales, reach_of(cells, history.steps), start)
+    least = startup_errors(problem, profiles[-1], first_masses, np.array(history.masses))
+    values = at_stations(problem, profiles, least, scales, reach_of(cells, history.steps), start)
     values |= of_generator(problem, profiles, scales, laid.cuts, start) if problem.mhd else {}
     values |= of_shocks(problem, shocks, start)
 

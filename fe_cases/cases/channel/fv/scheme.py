@@ -40,6 +40,7 @@ class Work(NamedTuple):
     speeds: Array  # of the fastest wave at each face
     ends: Array  # (rho, U, p) at each, half a step on
     updated: Array
+    entered: Array  # one number: the mass that has come in through a unit of the inlet's area
 
 
 @compiled
@@ -76,7 +77,7 @@ def correct(totals: Array, sources: Array, given: Array, step: float, constants:
 
     `given` has (p, U, T) for each end.
     """
-    openings, states, slopes, middles, fluxes, speeds, ends, updated = work
+    openings, states, slopes, middles, fluxes, speeds, ends, updated, entered = work
     gamma, cells = constants.gamma, totals.shape[1]
     for end, kind, i, out in ((0, constants.inlet, 0, -1.0), (1, constants.outlet, cells - 1, 1.0)):
         rho, u, p = _moved(_cell(middles, i), _cell(slopes, i), out)
@@ -112,6 +113,7 @@ def correct(totals: Array, sources: Array, given: Array, step: float, constants:
     for row in range(3):
         for i in range(cells):
             totals[row, i] = updated[row, i]
+    entered[0] += step * fluxes[0, 0]
     return courant
 
 
