@@ -6,7 +6,7 @@ from dataclasses import replace
 from importlib import import_module
 from importlib.util import find_spec
 from inspect import cleandoc
-from types import ModuleType, SimpleNamespace
+from types import ModuleType
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, Field, PlainSerializer, ValidationError
@@ -166,15 +166,8 @@ def options_of(problem: Problem, method: str) -> Options:
     return getattr(problem, family_of(method), None) or Options()
 
 
-def part_of(problem: Problem, name: str) -> Any:
-    """A module of the problem's case: "figures", or one of its methods, whose `solve` goes through `_solved`."""
-    module = _module(problem, name)
-    if not hasattr(module, "solve"):
-        return module
-    return SimpleNamespace(**vars(module) | {"solve": lambda own, *more: own._solved(module.solve, *more)})
-
-
-def _module(problem: Problem, name: str) -> ModuleType:
+def part_of(problem: Problem, name: str) -> ModuleType:
+    """A module of the problem's case: one of its methods, "figures" or "choice"."""
     package = type(problem).__module__.rpartition(".")[0]
     try:
         return import_module(f"{package}.{family_of(name)}")

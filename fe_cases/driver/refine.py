@@ -12,7 +12,7 @@ from fe_cases.core.errors import InputError, SolveError, TooLarge, Unsuited, mat
 from fe_cases.core.method import ENGINES, Level, Outcome, Value
 from fe_cases.core.problem import Problem, case_of, family_of, options_of, part_of
 from fe_cases.core.quantity import Quantity, listed
-from fe_cases.driver.choice import first_choice, handover_note, successor_of
+from fe_cases.driver.choice import handover_note, reason_to_hand_over, successor_of
 from fe_cases.driver.estimate import Estimate, estimate
 from fe_cases.driver.ladders import formal_order, ladder
 from fe_cases.driver.result import Result, computed_now, versions
@@ -54,7 +54,7 @@ def solve_level(problem: Problem, method: str, level: Level, previous: Outcome |
     """One level, with just the quantities that the problem asks for."""
     solve = part_of(problem, method).solve
     level = replace(level, engine=method) if method in ENGINES else level
-    outcome = solve(problem._pruned(), level, previous)
+    outcome = problem._pruned()._solved(solve, level, previous)
     if not (problem.quantities and outcome.values):
         return outcome
     known = list(outcome.values)
@@ -84,8 +84,11 @@ def refine(
 ) -> Result:
     """Solve to the tolerance. A miss is marked in the result, with its reason among the warnings."""
     named, (method, tolerance) = method is not None, check_settings(problem, method, tolerance)
-    method, notes = (method, ()) if named else first_choice(problem)
-    successor = None if named or notes else successor_of(problem)
+    successor = None if named else successor_of(problem)
+    notes: tuple[str, ...] = ()
+    if successor and (reason := reason_to_hand_over(problem)):
+        notes = (handover_note(successor, method, reason),)
+        method, successor = successor, None
     progress(f"{case_of(problem)} by {method}")
     part_of(problem, method)  # imported off the clock
     start = time.perf_counter()
@@ -148,8 +151,9 @@ def _search(
             if len(history) >= needed and (options.fixed or attempt.excess <= 1):
                 return attempt, ""
             slow = best and len(history) > needed and attempt.excess > _PROGRESS * best.excess
-            # An error by finite volumes stays put until a front is clear of its station. They say when to give up.
-            stalls = stalls + 1 if slow and not (method == "fv" and outcome.unknowns) else 0
+            # A method that judges its own errors on a grid also says when to give up, by a SolveError.
+            judges = outcome.unknowns and all(value.error is not None for value in outcome.values.values())
+            stalls = stalls + 1 if slow and not judges else 0
             best = attempt if best is None or len(history) <= needed else _better(best, attempt)
             known = f", error {attempt.excess * tolerance:.0e}" if len(history) >= _FEWEST else ""
             progress(f"{case_of(problem)} by {method}: {outcome.unknowns:,} unknowns{known}")
