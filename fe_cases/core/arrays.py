@@ -1,5 +1,7 @@
 """Array types, and the few plane operations that NumPy lacks. The last axis of a point is (x, y)."""
 
+import cmath
+import math
 from typing import Any
 
 import numpy as np
@@ -31,6 +33,12 @@ def pair(x: Array | float, y: Array | float) -> Array:
 def clockwise(a: Array) -> Array:
     """Vectors turned by a right angle: this makes (u_y, -u_x) of a gradient."""
     return pair(a[..., 1], -a[..., 0])
+
+
+def turn_by(degrees: float) -> complex:
+    """The factor that turns anticlockwise. It is exact at right angles, which so keep round coordinates round."""
+    quarters, rest = divmod(degrees % 360, 90)
+    return 1j ** int(quarters) * cmath.rect(1, math.radians(rest))
 
 
 def repeated(counts: Array) -> tuple[Array, Array]:

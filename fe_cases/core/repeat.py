@@ -1,11 +1,10 @@
 """The key `repeat`, and the place that it gives each copy."""
 
-import cmath
-import math
 from collections.abc import Sequence
 from typing import Annotated, Any
 
 from fe_cases.core import limits
+from fe_cases.core.arrays import turn_by
 from fe_cases.core.model import LENGTH, Count, Model, Number, Point, about
 
 
@@ -27,7 +26,7 @@ def placed(entries: Sequence[dict[str, Any]], step: Repeat) -> list[dict[str, An
     """The copies, each with its steps composed into its own `rotate` and `move`."""
     copies, turns = [], 0j  # the sum of the turns so far, as unit complex numbers
     for n, entry in enumerate(entries):
-        turn, keys = _turn(n * step.rotate), {str(key).lower(): key for key in entry}
+        turn, keys = turn_by(n * step.rotate), {str(key).lower(): key for key in entry}
         rotate, move = (keys.get(name, name) for name in ("rotate", "move"))
         angle, shift = entry.get(rotate, 0.0), entry.get(move, [0.0, 0.0])
         # What is no number is left for the entry's own checks to refuse.
@@ -37,12 +36,6 @@ def placed(entries: Sequence[dict[str, Any]], step: Repeat) -> list[dict[str, An
         copies.append(entry)
         turns += turn
     return copies
-
-
-def _turn(degrees: float) -> complex:
-    """Exact at right angles, which so keep round coordinates round."""
-    quarters, rest = divmod(degrees % 360, 90)
-    return 1j ** int(quarters) * cmath.rect(1, math.radians(rest))
 
 
 def _is_number(value: Any) -> bool:

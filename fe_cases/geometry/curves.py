@@ -5,7 +5,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Protocol, Self
+from typing import Any, ClassVar, Protocol, Self
 
 import numpy as np
 
@@ -68,8 +68,23 @@ class Segment:
         return type(self)(xy(matrix @ self.start + shift), xy(matrix @ self.end + shift))
 
 
+class _Stretch:
+    """A dataclass for the part of a longer curve between that one's parameters `start` and `end`."""
+
+    __dataclass_fields__: ClassVar[dict[str, Any]]
+    start: float
+    end: float
+
+    def between(self, start: float, end: float) -> Self:
+        sweep = self.end - self.start
+        return replace(self, start=float(self.start + start * sweep), end=float(self.start + end * sweep))
+
+    def reversed(self) -> Self:
+        return replace(self, start=self.end, end=self.start)
+
+
 @dataclass(frozen=True)
-class Arc:
+class Arc(_Stretch):
     """A piece of an ellipse whose first axis is turned by `tilt`, between two eccentric angles. All in radians."""
 
     center: XY
@@ -92,13 +107,6 @@ class Arc:
         angle = self.start + np.asarray(t) * (self.end - self.start)
         z = (1j * self.axes[1] * np.cos(angle) - self.axes[0] * np.sin(angle)) * np.exp(1j * self.tilt)
         return to_points(z * (self.end - self.start))
-
-    def between(self, start: float, end: float) -> Self:
-        sweep = self.end - self.start
-        return replace(self, start=float(self.start + start * sweep), end=float(self.start + end * sweep))
-
-    def reversed(self) -> Self:
-        return replace(self, start=self.end, end=self.start)
 
     def mapped(self, matrix: Array, shift: Array) -> Self:
         """With each point p at matrix @ p + shift. It keeps its parameter."""
@@ -130,7 +138,7 @@ class Arc:
 
 
 @dataclass(frozen=True, eq=False)
-class Smooth:
+class Smooth(_Stretch):
     """Any other curve, as polynomials that follow it to round-off. `fitting` makes one of a function.
 
     Between `breaks[k]` and the next, x + iy is the power series `series[k]` in a variable from -1 to 1. The curve is
@@ -169,13 +177,6 @@ class Smooth:
         piece = np.searchsorted(self.breaks[1:-1], u)
         low, high = self.breaks[piece], self.breaks[piece + 1]
         return piece, (2 * u - low - high) / (high - low)
-
-    def between(self, start: float, end: float) -> Self:
-        sweep = self.end - self.start
-        return replace(self, start=float(self.start + start * sweep), end=float(self.start + end * sweep))
-
-    def reversed(self) -> Self:
-        return replace(self, start=self.end, end=self.start)
 
     def mapped(self, matrix: Array, shift: Array) -> Self:
         """With each point p at matrix @ p + shift."""

@@ -1,6 +1,5 @@
 """The keys that put a shape in its place: scale, mirror, rotate and move, in this order."""
 
-import cmath
 import math
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,7 +8,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import ValidationError, ValidatorFunctionWrapHandler, WrapValidator
 
-from fe_cases.core.arrays import Array, norm
+from fe_cases.core.arrays import Array, norm, turn_by
 from fe_cases.core.errors import InputError
 from fe_cases.core.model import LENGTH, AnyCase, Model, Number, Point, Positive, about
 from fe_cases.geometry.curves import XY
@@ -57,8 +56,7 @@ class Placement:
     @cached_property
     def turn(self) -> Array:
         """The matrix that mirrors and rotates a direction. Right angles are exact, and keep a side along its axis."""
-        quarters, rest = divmod(self.rotate % 360, 90)
-        z = 1j ** int(quarters) * cmath.rect(1, math.radians(rest))
+        z = turn_by(self.rotate)
         return np.array([[z.real, -z.imag], [z.imag, z.real]]) * _FLIPS[self.mirror]
 
     @cached_property

@@ -18,6 +18,7 @@ from fe_cases.geometry.nearby import SAME_POINT, Edges, feet_on, within
 SLIGHT = 1e-6  # of the extent: a miss this small is seldom drawn on purpose, and mending it deserves only a note
 WIDEST_MISS = 2 * math.sqrt(2)  # times their rounding: the most that two parts may miss each other by
 
+TO_SPARE = 1.1  # times a gap: a `snap` that still closes it when it is printed to two digits
 _STRICTLY = 0.999  # a miss of a whole unit in the last decimal is meant
 _ROUND_OFF = 1e-15  # of the extent: a point that is on its edge to this keeps the digits it was given
 _ALONG_AXIS = 1e-12  # the lesser component of a unit tangent

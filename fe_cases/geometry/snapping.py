@@ -20,7 +20,7 @@ from fe_cases.geometry.misses import Misses, misses_of, roundings_of
 from fe_cases.geometry.nearby import merged
 from fe_cases.geometry.outlines import outlines_of
 from fe_cases.geometry.parts import Part
-from fe_cases.geometry.precision import WIDEST_MISS, Precision
+from fe_cases.geometry.precision import TO_SPARE, WIDEST_MISS, Precision
 from fe_cases.geometry.strands import Strands
 from fe_cases.geometry.tangents import SmoothJoints, Tangents, tangents_among
 from fe_cases.geometry.twins import with_twins_shared
@@ -31,7 +31,6 @@ _FURTHEST = 10  # times the reach of its contacts that a handle may move: they a
 _LEFT_OPEN = 1e-2  # of the tolerance: a gap that is still wider could not be closed
 _DISTORTION = 0.25  # the share of a side's length, or of a part's area, that a repair may take or add
 _KEEP = "if the gaps are meant, set snap = 0"
-_TO_SPARE = 1.1  # times a gap: a `snap` that still closes it when it is printed to two digits
 
 
 def snapped(
@@ -119,7 +118,7 @@ def _report(
         )
     if (doubted := ~misses.meant & (typed <= misses.doubted) & (gaps > precision.tolerance)).any():
         k = np.where(doubted, typed, 0).argmax()
-        cure = "give both the same radius or angle" if contacts.rigid[k] else f"set snap = {_TO_SPARE * typed[k]:.2g}"
+        cure = "give both the same radius or angle" if contacts.rigid[k] else f"set snap = {TO_SPARE * typed[k]:.2g}"
         remarks.warnings.append(
             f"parts miss each other by {typed[k]:.1e} at {place(where[k])}, and are left as typed; if they are meant "
             f"to touch, {cure}, and if not, set snap = 0"

@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from fe_cases.core.arrays import TINY, Array, norm
+from fe_cases.core.arrays import TINY, Array
 from fe_cases.geometry import ovals
 from fe_cases.geometry.curves import Piece, ends_of
 from fe_cases.geometry.nearby import components, merged
@@ -61,10 +61,10 @@ class Network:
     def strands(self) -> Strands:
         return Strands.of(self.curves)
 
-    @cached_property
+    @property
     def lengths(self) -> Array:
         """To within a hundredth."""
-        return np.bincount(self.strands.owners, norm(self.strands.tips[:, 1] - self.strands.tips[:, 0]))
+        return self.strands.lengths
 
     @cached_property
     def departures(self) -> tuple[Array, Array]:

@@ -7,14 +7,14 @@ import numpy as np
 from fe_cases.core.arrays import Array, norm
 from fe_cases.core.errors import InputError, place
 from fe_cases.core.remarks import Remarks
-from fe_cases.geometry.curves import Piece
+from fe_cases.geometry.curves import Piece, backwards
 from fe_cases.geometry.dxf.cells import Cells
 from fe_cases.geometry.dxf.network import Network
 from fe_cases.geometry.nearby import distance_to_segment
+from fe_cases.geometry.precision import TO_SPARE
 
 _CLEAR = 0.25  # of a stray line's length: with this much room round its loose end, it was not meant to reach anything
 _TRIED = 200  # loose ends, among which the narrowest gap is looked for
-_TO_SPARE = 1.1  # times a gap: a `snap` that still closes it when it is printed to two digits
 
 
 def inside(cells: Cells, layers: Sequence[str], remarks: Remarks) -> list[tuple[Piece, ...]]:
@@ -33,7 +33,7 @@ def inside(cells: Cells, layers: Sequence[str], remarks: Remarks) -> list[tuple[
             depths |= dict.fromkeys(beside, depth)
             found += beside
         curves = cells.curves(outline)
-        loops.append(tuple(curve.reversed() for curve in reversed(curves)) if depth % 2 else curves)
+        loops.append(backwards(curves) if depth % 2 else curves)
 
     outer = [side // 2 for outline in cells.outlines for side in cells.loops[outline]]
     if len(inner := np.setdiff1d(list({side // 2 for side in owners}), outer)):
@@ -90,7 +90,7 @@ def _narrowest_gap(network: Network, idle: Array, layers: Sequence[str]) -> str:
     width, point, layer = min(found, key=lambda gap: gap[0])
     return (
         f"an outline is not closed: a curve on layer {layer!r:.80} ends at {place(point)}, with a gap of {width:.2g}; "
-        f"close it in the drawing or with snap = {_TO_SPARE * width:.2g}, or leave it out with `layer` or `at`"
+        f"close it in the drawing or with snap = {TO_SPARE * width:.2g}, or leave it out with `layer` or `at`"
     )
 
 
