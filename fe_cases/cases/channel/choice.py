@@ -3,13 +3,13 @@
 import numpy as np
 
 from fe_cases.cases.channel.ends import Ends, Kind
-from fe_cases.cases.channel.plan import plan
-from fe_cases.cases.channel.problem import Channel, Initial, LineOptions, initial_jumps
+from fe_cases.cases.channel.problem import Channel, Initial, LineOptions, formulas, initial_jumps
 from fe_cases.cases.channel.readings import initial_state
-from fe_cases.fd.features import HAIR
+from fe_cases.cases.channel.steady.relations import total_over_static
+from fe_cases.core.expression import expression
+from fe_cases.fd.features import HAIR, breaks
 
 _SHOCK = 1e-3  # of the pressure or the speed of sound: a smaller step sends a sound wave, which fd can follow
-_COARSE = 1e-3  # the tolerance for finding where the conditions step, which does not depend on it
 
 
 def successor(problem: Channel) -> str | None:
@@ -30,14 +30,14 @@ def reason(problem: Channel) -> str:
 def _compresses(problem: Channel) -> bool:
     """Whether a pressure at an end, or a velocity into the channel, rises suddenly: also at t = 0."""
     ends, gas = Ends(problem), problem.gas
-    steps, hair = plan(problem, _COARSE).in_time.edges[:-1], HAIR * problem.times[-1]
+    conditions = [expression(source, "t") for source in formulas(problem, "t").values()]
+    steps, hair = breaks(conditions, "t", problem.times[-1])[:-1], HAIR * problem.times[-1]
     before, after = ends.at(np.maximum(steps - hair, 0)), ends.at(steps + hair)
     if isinstance(problem.initial, Initial):
         rho, u, temperature = initial_state(problem, np.array([0, problem.length]))
         entering = (np.array(ends.kinds) == Kind.RESERVOIR) & (u * [1, -1] > 0)
-        ram = (1 + entering * (gas.gamma - 1) / 2 * u * u / (gas.gamma * gas.constant * temperature)) ** (
-            gas.gamma / (gas.gamma - 1)
-        )
+        mach = entering * u / np.sqrt(gas.gamma * gas.constant * temperature)
+        ram = total_over_static(mach, gas.gamma) ** (gas.gamma / (gas.gamma - 1))
         before[:, 0, 0], before[:, 1, 0] = rho * gas.constant * temperature * ram, u
     pressed = np.isin(ends.kinds, (Kind.STATIC, Kind.RESERVOIR, Kind.HELD))[:, None] * (after[:, 0] / before[:, 0] - 1)
     pushed = np.isin(ends.kinds, (Kind.WALL, Kind.HELD))[:, None] * (after[:, 1] - before[:, 1]) * [[1], [-1]]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fe_cases.cases.channel.ends import Ends, Kind
-from fe_cases.cases.channel.problem import Channel, Initial, formulas
+from fe_cases.cases.channel.problem import Channel, Initial, formulas, initial_jumps
 from fe_cases.cases.channel.sources import force_and_power
 from fe_cases.core import limits
 from fe_cases.core.arrays import Array
@@ -29,6 +29,7 @@ class Stretches:
 @dataclass(frozen=True)
 class Plan:
     cuts: Array  # the ends, and the places where a formula breaks
+    jumps: Array  # the places where the given initial state jumps
     needed: int  # cells, to resolve the input
     narrowest: float  # of the stretches between two breaks of one formula
     along: Stretches
@@ -49,9 +50,8 @@ def plan(problem: Channel, tolerance: float) -> Plan:
     in_time += [formula(t=t) for formula in own["t"] if formula.uses]
     needed = cells_to_resolve(along, cuts, tolerance).item()
     narrowest = min(np.diff(breaks([formula], "x", problem.length)).min() for formula in (*own["x"], *sources))
-    return Plan(
-        cuts, needed, narrowest, _stretches("x", along, cuts, tolerance), _stretches("t", in_time, steps, tolerance)
-    )
+    stretches = _stretches("x", along, cuts, tolerance), _stretches("t", in_time, steps, tolerance)
+    return Plan(cuts, initial_jumps(problem), needed, narrowest, *stretches)
 
 
 def is_driven(problem: Channel) -> bool:

@@ -19,7 +19,7 @@ from fe_cases.cases.channel.fd.steady import solve_steady
 from fe_cases.cases.channel.fd.transient import History, March
 from fe_cases.cases.channel.fd.values import values_of
 from fe_cases.cases.channel.plan import Plan, is_steady, plan
-from fe_cases.cases.channel.problem import Channel, Initial, initial_jumps
+from fe_cases.cases.channel.problem import Channel, Initial
 from fe_cases.cases.channel.steady.flow import SteadyFlow
 from fe_cases.cases.channel.steady.search import ROUGH, Search
 from fe_cases.core import limits, parallel
@@ -121,7 +121,7 @@ def _solve_level(problem: Channel, level: Level, earlier: _Earlier) -> Outcome:
         "integrator": Table.from_rows(readings.COUNTS, history.counts),
         **analysis,
     }
-    notes, warnings = _remarks(problem, earlier.guess, history, values)
+    notes, warnings = _remarks(problem, earlier, history, values)
     profiles = readings.with_derived(problem, flow.x, history.profiles[:, :3])
     fields = partial(readings.fields_of, problem, flow.x, profiles, history.film)
     # What looks like a jump may be a narrow feature of the input, until the grid resolves that.
@@ -161,13 +161,12 @@ def _integrator(flow: Flow, start: Array, level: Level, earlier: _Earlier) -> In
 
 
 def _remarks(
-    problem: Channel, guess: SteadyFlow | None, history: History, values: dict[str, Value]
+    problem: Channel, earlier: _Earlier, history: History, values: dict[str, Value]
 ) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    notes = []
+    notes, guess, torn = [], earlier.guess, earlier.plan.jumps.size
     warnings = [*(guess.warnings if guess else ()), *history.warnings]
     if problem.model == "reduced" and not guess:
         notes.append("initial.density is not used: the reduced model takes the density from the mass flow")
-    torn = initial_jumps(problem).size
     if problem.fd.fixed and (torn or history.steps):
         what = "the initial state jumps" if torn else f"the conditions jump at t = {history.steps[0]:.6g} s"
         warnings.append(f"{what}; point values do not converge at a jump, and the scheme is not conservative")

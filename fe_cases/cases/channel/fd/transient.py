@@ -11,12 +11,12 @@ from fe_cases.cases.channel.ends import Ends
 from fe_cases.cases.channel.fd.flow import STILL, Flow
 from fe_cases.cases.channel.fd.monitor import StepMonitor
 from fe_cases.cases.channel.fd.shocks import Compressions
+from fe_cases.cases.channel.problem import JUMP
 from fe_cases.cases.channel.readings import Film
 from fe_cases.core.arrays import Array
 from fe_cases.fd.features import HAIR
 from fe_cases.fd.lines import Integrator, Stalled
 
-_JUMP = 1e-6  # the relative change of the conditions across an edge that is reported as a jump
 _RECORD_EVERY = 8  # steps, for the compressions, which change little from one to the next
 _NUDGE = (1e-3, 1e-10)  # for the conditions' rates: of the longest step or the transit, and of t for round-off
 _AT_EDGE = 10  # hairs: an output time this near to an edge is on it
@@ -52,7 +52,7 @@ class March:
 
         def step_to(t: float, new: Array) -> None:
             nonlocal y, given
-            if not np.allclose(given, new, rtol=_JUMP, atol=0) and t not in steps:
+            if not np.allclose(given, new, rtol=JUMP, atol=0) and t not in steps:
                 steps.append(t)
             with np.errstate(all="ignore"):
                 y, given = flow.cross_jump(y, given, new), new

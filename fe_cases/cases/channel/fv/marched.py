@@ -55,14 +55,15 @@ def marched_outcome(problem: Channel, level: Level, previous: Outcome | None) ->
     first_masses = grid.masses_of(first_totals := grid.totals_of(initial))
     history = March(grid, first_totals).run(laid.in_time)
 
-    states = _at_walls(problem, laid, np.array(history.profiles), initial(grid.faces))
+    at_start = initial(grid.faces)
+    states = _at_walls(problem, laid, np.array(history.profiles), at_start)
     if not problem.times[0]:
-        states[0] = initial(grid.faces)
+        states[0] = at_start
     profiles = (*earlier.profiles, readings.with_derived(problem, grid.faces, states))
     scales = readings.scales_of(problem, grid.faces, states)
     shocks = [strongest_shock([each[i] for each in profiles]) if t else None for i, t in enumerate(problem.times)]
-    least = startup_errors(problem, profiles[-1], first_masses, np.array(history.masses))
-    values = at_stations(problem, profiles, least, scales, reach_of(cells, history.steps), start)
+    least = startup_errors(problem, laid.jumps, profiles[-1], first_masses, np.array(history.masses))
+    values = at_stations(problem, profiles, least, scales, reach_of(cells, history.steps), bool(laid.jumps.size), start)
     values |= of_generator(problem, profiles, scales, laid.cuts, start) if problem.mhd else {}
     values |= of_shocks(problem, shocks, start)
 
@@ -77,7 +78,7 @@ def marched_outcome(problem: Channel, level: Level, previous: Outcome | None) ->
         "totals": Table.from_rows(("time", "mass", "momentum", "energy"), totals),
     }
     fields = partial(readings.fields_of, problem, grid.faces, profiles[-1], history.film)
-    costly = previous and len(profiles) > 2 and cells * history.steps > _WORTH_TRYING
+    costly = len(profiles) > 2 and cells * history.steps > _WORTH_TRYING
     obstacle = _obstacle(problem, values, previous.values, level.tolerance) if previous and costly else ""
     left = replace(earlier, profiles=profiles[-2:], obstacle=obstacle)
     return Outcome(values, 3 * cells, tables, fields, tuple(dict.fromkeys(warnings)), (), left, overrules=True)

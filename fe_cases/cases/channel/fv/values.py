@@ -9,19 +9,25 @@ from fe_cases.cases.channel.ends import Ends
 from fe_cases.cases.channel.fv.direct import Start
 from fe_cases.cases.channel.fv.errors import local_errors, tail
 from fe_cases.cases.channel.fv.shocks import Shock
-from fe_cases.cases.channel.problem import Channel, initial_jumps, stations
+from fe_cases.cases.channel.problem import Channel, stations
 from fe_cases.core.arrays import Array
 from fe_cases.core.method import Value
 
 
 def at_stations(
-    problem: Channel, profiles: Sequence[Array], least: Array, scales: Array, reach: int, start: Start | None
+    problem: Channel,
+    profiles: Sequence[Array],
+    least: Array,
+    scales: Array,
+    reach: int,
+    has_fronts: bool,
+    start: Start | None,
 ) -> dict[str, Value]:
     """`least` is the error that the last profiles have, whatever the grids show."""
     x, stepped = stations(problem), Ends(problem).step_at(np.array(problem.times))
     within = [_within(each, stepped) for each in profiles]
     found = _at(within[-1], x / problem.length)
-    shown = local_errors(within, reach, bool(initial_jumps(problem).size)) if len(within) > 2 else np.nan
+    shown = local_errors(within, reach, has_fronts) if len(within) > 2 else np.nan
     errors = _at(np.maximum(shown, least), x / problem.length)
     # At the very moment of a step, the end alone has felt it. That jump is not smeared, so it is no error.
     for now, end, there in zip(stepped, (0, -1), (x == 0, x == problem.length), strict=True):

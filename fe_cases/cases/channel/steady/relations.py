@@ -5,6 +5,8 @@ The *margin* is ln(A / A*), where A* is the area at which the same flow would be
 
 import math
 
+from fe_cases.core.arrays import Array
+
 _NEWTON_STEPS = 100  # far more than are needed: the margin is convex in ln M, so the steps close in from one side
 _SETTLED = 1e-9  # a step in ln M whose successor would be round-off
 _FASTEST = 10.0  # ln M, where a trial flow that runs away is held, so that nothing overflows
@@ -29,7 +31,7 @@ def mach_at(margin: float, supersonic: bool, gamma: float) -> float:
     return math.exp(min(w, _FASTEST))
 
 
-def total_over_static(mach: float, gamma: float) -> float:
+def total_over_static[M: (float, Array)](mach: M, gamma: float) -> M:
     """T0 / T."""
     return 1 + (gamma - 1) / 2 * mach * mach
 
